@@ -36,7 +36,7 @@ def light_share(reach: Record, depth: float, turbidity: float) -> float:
     return reach["reach_shading"] * math.exp(-max(attenuation, 0.0) * depth / 2)
 
 
-@kernel
+@inlined
 def count_piscivores(model: Model, river: River, reach: int, more: int) -> None:
     """Add to the piscivores that are longer than the fish whose turn it is (§9.19.5)."""
     state = river.reaches[reach]

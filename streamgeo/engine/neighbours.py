@@ -1,7 +1,7 @@
 """The cells that a fish can reach: wet, and within its radius or adjacent to its own (§9.13.1).
 
-Cells lie in compact blocks of `WIDTH`, and blocks in groups of `WIDTH`. A box around each rules
-out most of the river at once, in memory proportional to the number of cells.
+Cells lie in compact blocks of `WIDTH`, and blocks in groups of `WIDTH` that keep to one reach.
+A box around each rules out most of the river at once, in memory proportional to its cells.
 """
 
 import numpy as np
@@ -21,11 +21,9 @@ def update_boxes(river: River, search: Search) -> None:
     _empty(search.group_boxes)
     for block in range(len(river.cells) // WIDTH):
         west, east, south, north = FAR_AWAY, -FAR_AWAY, FAR_AWAY, -FAR_AWAY
-        search.wet[block] = 0
         for lane in range(WIDTH):
             cell = river.cells[block * WIDTH + lane]
             if cell["depth"] > 0:
-                search.wet[block] |= 1 << lane
                 west, east = min(west, cell["x"]), max(east, cell["x"])
                 south, north = min(south, cell["y"]), max(north, cell["y"])
         _include(search.boxes, block, (west, east, south, north))
@@ -63,63 +61,66 @@ def _boxes_within(boxes: np.ndarray, sixteen: int, origin: Record, square: float
 
 
 @inlined
-def find_nearby_blocks(river: River, search: Search, origin_index: int, radius: float) -> int:
-    """List in `search.nearby` the blocks that may hold a candidate, and return their number.
+def find_nearby_blocks(
+    model: Model, river: River, search: Search, fish: Record, link: int, foragers: int, end: int
+) -> int:
+    """List from `search.nearby[end]` on the blocks that may hold a candidate; return the new end.
 
-    Also notes in `search.touching` which of their cells are adjacent, where that matters.
+    They come in order of reach, from the reaches with this `link` to the fish's.
     """
-    origin, found = river.cells[origin_index], 0
-    square = generous_square(search, max(radius, origin["farthest_adjacent"]))
+    origin = river.cells[fish["cell"]]
+    square = generous_square(search, max(fish["radius"], origin["farthest_adjacent"]))
     for sixteen in range(len(search.group_boxes) // 4):
         groups = _boxes_within(search.group_boxes, sixteen, origin, square)
         while groups:
             group = WIDTH * sixteen + lowest_bit(groups)
             groups &= groups - 1
-            blocks = _boxes_within(search.boxes, group, origin, square)
+            reach = search.group_reach[group]
+            is_linked = model.links[origin["reach"], reach, link]
+            blocks = _boxes_within(search.boxes, group, origin, square) * is_linked
             while blocks:
-                block = WIDTH * group + lowest_bit(blocks)
+                nearby = search.nearby[np.uint64(end)]
+                nearby["block"] = WIDTH * group + lowest_bit(blocks)
+                nearby["forager"] = foragers + reach
                 blocks &= blocks - 1
-                search.nearby[found], search.touching[block] = block, 0
-                found += 1
-    if radius <= origin["farthest_adjacent"]:
-        for link in range(
-            search.adjacent_start[origin_index], search.adjacent_start[origin_index + 1]
-        ):
-            block, lane = search.adjacent[link] // WIDTH, search.adjacent[link] & (WIDTH - 1)
-            search.touching[block] |= search.wet[block] & 1 << lane
-    return found
+                end += 1
+    return end
 
 
 @inlined
-def keep_linked_blocks(
-    model: Model, river: River, search: Search, origin: int, blocks: int, link: int
-) -> int:
-    """Drop the nearby blocks whose reach lacks this link to the origin's. Returns how many stay."""
-    reach, kept = river.cells[origin]["reach"], 0
-    for position in range(blocks):
-        block = search.nearby[kept] = search.nearby[position]
-        kept += model.links[reach, search.block_reach[block], link]
-    return kept
+def touching_row(river: River, fish: Record) -> int:
+    """The row of `search.touching` for a fish: the empty one if its radius covers those cells."""
+    is_covered = fish["radius"] > river.cells[fish["cell"]]["farthest_adjacent"]
+    return len(river.cells) if is_covered else fish["cell"]
 
 
 @inlined
-def is_candidate(river: River, search: Search, origin: Record, radius: float, index: int) -> bool:
-    """For a cell in one of the blocks that `find_nearby_blocks` has just listed."""
-    cell = river.cells[index]
+def is_candidate(river: River, search: Search, fish: Record, index: int) -> bool:
+    cell, origin = river.cells[index], river.cells[fish["cell"]]
+    if cell["depth"] <= 0:
+        return False
     across, along = cell["x"] - origin["x"], cell["y"] - origin["y"]
-    if cell["depth"] > 0 and across * across + along * along <= radius * radius:
+    if across * across + along * along <= fish["radius"] * fish["radius"]:
         return True
-    return search.touching[index // WIDTH] >> (index % WIDTH) & 1 == 1
+    # Blocks share the entries of `touching`, so it can only rule a cell out.
+    bits = search.touching[touching_row(river, fish), index // WIDTH % WIDTH]
+    is_adjacent = False
+    if bits >> (index % WIDTH) & 1:
+        for link in range(
+            search.adjacent_start[fish["cell"]], search.adjacent_start[fish["cell"] + 1]
+        ):
+            is_adjacent |= search.adjacent[link] == index
+    return is_adjacent
 
 
 @kernel
-def list_candidates(river: River, search: Search, origin: int, radius: float, blocks: int) -> int:
-    """List in `search.candidates` those of the nearby blocks, and return their number."""
+def list_candidates(river: River, search: Search, fish: Record, first: int, end: int) -> int:
+    """List in `search.candidates` those of these nearby blocks, and return their number."""
     found = 0
-    for position in range(blocks):
-        first = search.nearby[position] * WIDTH
-        for index in range(first, first + WIDTH):
-            if is_candidate(river, search, river.cells[origin], radius, index):
+    for position in range(first, end):
+        start = search.nearby[position]["block"] * WIDTH
+        for index in range(start, start + WIDTH):
+            if is_candidate(river, search, fish, index):
                 search.candidates[found] = index
                 found += 1
     return found

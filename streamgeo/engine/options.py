@@ -98,10 +98,20 @@ def consider_feeding(
     intake, growth = outcome
     if math.isnan(growth):
         return best
-    score = log_fitness(forager, log_survival, log_prospects(forager, species, growth))
-    return _better(
+    score = feeding_score(forager, species, growth, log_survival)
+    return better(
         best, Option(score, index, cell["site_index"], activity, intake, growth, log_survival), salt
     )
+
+
+@inlined
+def feeding_score(forager: Record, species: Record, growth: float, log_survival: float) -> float:
+    return log_fitness(forager, log_survival, log_prospects(forager, species, growth))
+
+
+@inlined
+def hiding_score(forager: Record, species: Record, log_survival: float) -> float:
+    return log_fitness(forager, log_survival, hiding_prospects(forager, species))
 
 
 @inlined
@@ -114,9 +124,9 @@ def consider_hiding(
     log_survival: float,
     salt: int,
 ) -> Option:
-    score = log_fitness(forager, log_survival, hiding_prospects(forager, species))
+    score = hiding_score(forager, species, log_survival)
     place, growth = cell["site_index"], forager["hiding_growth"]
-    return _better(best, Option(score, index, place, HIDE, 0.0, growth, log_survival), salt)
+    return better(best, Option(score, index, place, HIDE, 0.0, growth, log_survival), salt)
 
 
 @inlined
@@ -134,7 +144,7 @@ def hiding_growth(forager: Record, species: Record) -> float:
 
 
 @inlined
-def _better(best: Option, option: Option, salt: int) -> Option:
+def better(best: Option, option: Option, salt: int) -> Option:
     """An exact tie is settled at random (§9.13.3), whichever of the two was scored first."""
     if option.score > best.score or best.cell < 0:
         return option

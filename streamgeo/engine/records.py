@@ -63,10 +63,13 @@ _TYPES = {
     "floats": "f8",
     "wholes": "i8",
     "small_wholes": "i4",
+    "indexes": "u4",
+    "small_floats": "f4",
     "codes": "i1",
     "flags": "?",
     "later_floats": "f8",
     "later_wholes": "i8",
+    "per_way": ("f8", 2),
     "per_trait": ("f8", len(TRAITS)),
     "per_egg_cause": ("i8", len(EGG_CAUSES)),
     "per_sex": ("f8", len(SEXES)),
@@ -153,6 +156,32 @@ FORAGER = _record(
     "hiding_prospects target_length",
     wholes="objective",
     flags="may_feed",
+)
+
+# A block of cells near a fish, and the fish's `FORAGER` for the block's reach.
+NEARBY = _record(indexes="block forager")
+
+# The turn of one fish in a batch. `first` and `end` delimit its nearby blocks, and `foragers` is
+# its forager for the first reach. The rest is the tuned search's leading option: where its bound
+# is, the highest other bound, and its exact outcome for each way of feeding, or for hiding.
+PLAN = _record(
+    floats="runner_up log_survival",
+    per_way="intake growth_rate score",
+    indexes="fish species first end foragers first_reach end_reach position lane cell forager",
+    flags="feeds is_scored had_cover",
+)
+
+# A forager as the bounds of the tuned search need it.
+TERMS = _record(
+    small_floats="x y square "
+    "days count land fish land_in_place fish_hiding "
+    "slowness shelter_need sheltered sight_range flux miss_at_rest miss_per_speed search_rate "
+    "intake_limit share per_food loss_at_rest eighth_of_effort earlier_steps "
+    "heat horizon shortfall negligible_loss greatest_loss first_slope second_slope level "
+    "log_size size_power size_start size_slope if_hiding",
+    indexes="touching own_rows",
+    codes="objective",
+    flags="is_straight may_feed",
 )
 
 # `part` is the part of `step` to do next. The `..._needed` fields ask the caller for room.

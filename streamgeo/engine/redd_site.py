@@ -7,7 +7,7 @@ import numpy as np
 from streamgeo.engine.curves import interpolate
 from streamgeo.engine.draws import draw_salt, lottery_ticket
 from streamgeo.engine.jit import inlined, kernel
-from streamgeo.engine.neighbours import find_nearby_blocks, keep_linked_blocks, list_candidates
+from streamgeo.engine.neighbours import find_nearby_blocks, list_candidates
 from streamgeo.engine.records import ADULT, Record
 from streamgeo.engine.state import (
     ENTERABLE,
@@ -37,10 +37,9 @@ def choose_redd_site(
 ) -> int:
     """Her own cell if none in range is suitable. Sea-run adults keep to their reach."""
     kind, salt = fish["species"], draw_salt(rng)
-    blocks = find_nearby_blocks(river, search, fish["cell"], fish["radius"])
     link = SAME if fish["stage"] == ADULT else ENTERABLE
-    blocks = keep_linked_blocks(model, river, search, fish["cell"], blocks, link)
-    candidates = list_candidates(river, search, fish["cell"], fish["radius"], blocks)
+    blocks = find_nearby_blocks(model, river, search, fish, link, 0, 0)
+    candidates = list_candidates(river, search, fish, 0, blocks)
     if model.species[kind]["trout_spawn_in_best_cell"]:
         site = _best_site(model, river, search, kind, candidates, salt)
     else:

@@ -3,53 +3,31 @@
 import numpy as np
 
 from streamgeo.engine.draws import draw_salt
-from streamgeo.engine.forager import prepare_forager
 from streamgeo.engine.jit import inlined
-from streamgeo.engine.neighbours import find_nearby_blocks, keep_linked_blocks, list_candidates
+from streamgeo.engine.neighbours import list_candidates
 from streamgeo.engine.options import Option, has_hiding_place, has_shelter, no_option
 from streamgeo.engine.plain_search import plain_search
-from streamgeo.engine.records import ADULT, DRIFT, SEARCH, SMOLT, SPENT_ADULT, Record
-from streamgeo.engine.state import ENTERABLE, SAME, Model, River, Search, Stock
+from streamgeo.engine.records import DRIFT, SEARCH, Record
+from streamgeo.engine.state import Model, River, Search
 from streamgeo.engine.tuned.columns import copy_resources
 from streamgeo.engine.tuned.search import tuned_search
 
 
 @inlined
 def choose(
-    model: Model,
-    river: River,
-    search: Search,
-    stock: Stock,
-    index: int,
-    keeps_to_reach: bool,
-    rng: np.random.Generator,
+    model: Model, river: River, search: Search, fish: Record, plan: Record, rng: np.random.Generator
 ) -> Option:
-    """The fish's best option. Afterwards `search.foragers` holds its terms for that reach."""
-    fish = stock.fish[index]
-    species, salt, blocks = model.species[fish["species"]], draw_salt(rng), 0
-    if fish["stage"] != SPENT_ADULT or not species["trout_guards_redd"]:
-        blocks = find_nearby_blocks(river, search, fish["cell"], fish["radius"])
-    keeps_to_reach |= fish["stage"] >= ADULT or fish["stage"] == SMOLT
-    if keeps_to_reach or model.has_barriers:
-        link = SAME if keeps_to_reach else ENTERABLE
-        blocks = keep_linked_blocks(model, river, search, fish["cell"], blocks, link)
-    # Blocks are listed in order of reach.
-    first = last = river.cells[fish["cell"]]["reach"]
-    if blocks > 0 and len(model.reaches) > 1:
-        first = min(first, search.block_reach[search.nearby[0]])
-        last = max(last, search.block_reach[search.nearby[blocks - 1]])
-    for reach in range(first, last + 1):
-        prepare_forager(search.foragers[reach], model, river, stock, index, reach)
-
+    """The best option of a fish whose turn has been planned."""
+    species, salt = model.species[plan["species"]], draw_salt(rng)
     best, candidates = no_option(), 0
     if model.uses_plain_search:
-        candidates = list_candidates(river, search, fish["cell"], fish["radius"], blocks)
+        candidates = list_candidates(river, search, fish, plan["first"], plan["end"])
     else:
-        best = tuned_search(river, search, species, fish, blocks, salt)
+        best = tuned_search(river, search, species, fish, plan, salt)
     if best.cell < 0:
         if candidates == 0:  # it guards a redd, or has no wet cell in range
             search.candidates[0], candidates = fish["cell"], 1
-        best = plain_search(river, search, species, fish["species"], candidates, salt)
+        best = plain_search(river, search, species, plan, candidates, salt)
     return best
 
 

@@ -13,7 +13,6 @@ class Model(NamedTuple):
     reaches: np.ndarray  # parameters
     curves: np.ndarray  # (species, curve, x or y, point), padded with the last point
     links: np.ndarray  # (reach, other reach, link)
-    has_barriers: bool
     length_classes: np.ndarray  # the lengths that divide outmigrants
     steps: np.ndarray
     conditions: np.ndarray  # (step, reach)
@@ -46,17 +45,18 @@ class Search(NamedTuple):
 
     adjacent_start: np.ndarray  # (cell + 1), into `adjacent`
     adjacent: np.ndarray
+    touching: np.ndarray  # (cell + 1, block modulo `WIDTH`): bits of the adjacent cells
     boxes: np.ndarray  # rows: four edges of the wet cells of each block, a group of blocks a time
     group_boxes: np.ndarray  # rows: the same around each group
     columns: np.ndarray  # rows: what the tuned search needs of each block
     position_error: float  # cm lost by float32 coordinates
-    block_reach: np.ndarray  # (block)
-    wet: np.ndarray  # (block): bits of its wet cells
-    touching: np.ndarray  # (block), scratch: bits of the cells adjacent to the fish
-    nearby: np.ndarray  # (block), scratch
+    group_reach: np.ndarray  # (group)
+    nearby: np.ndarray  # NEARBY, scratch
     candidates: np.ndarray  # (cell), scratch
     bounds: np.ndarray  # rows, scratch: some for each nearby block
-    foragers: np.ndarray  # (reach), scratch
+    plans: np.ndarray  # PLAN (fish of a batch), scratch
+    foragers: np.ndarray  # FORAGER (fish of a batch x reach), scratch
+    terms: np.ndarray  # TERMS of each forager, scratch
 
 
 class Stock(NamedTuple):

@@ -25,7 +25,6 @@ def pack_model(project: Project, schedule: Schedule, entries: np.ndarray, is_pla
         pack_parameters(list(project.reaches.values())),
         pack_curves(species),
         np.ascontiguousarray(np.stack([same, downstream_of(project.reaches), enterable], axis=2)),
-        not enterable.all(),
         np.array(settings.outmigrant_length_classes, dtype=float),
         schedule.steps,
         np.ascontiguousarray(schedule.conditions),

@@ -8,9 +8,9 @@ GAP = -1
 
 
 def arrange(positions: np.ndarray, cells: np.ndarray) -> np.ndarray:
-    """`cells` (rows of `positions`) in compact blocks of `WIDTH`, the last padded by `GAP`."""
+    """`cells` (rows of `positions`) in compact blocks of `WIDTH`, padded by `GAP` to whole groups."""
     ordered = _halved(positions, cells)
-    return np.append(ordered, np.full(-len(ordered) % WIDTH, GAP))
+    return np.append(ordered, np.full(-len(ordered) % (WIDTH * WIDTH), GAP))
 
 
 def _halved(positions: np.ndarray, cells: np.ndarray) -> np.ndarray:

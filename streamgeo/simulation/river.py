@@ -7,6 +7,7 @@ from streamgeo.datasets.mesh import metres_per_unit
 from streamgeo.datasets.site import reach_of_cells
 from streamgeo.engine import records
 from streamgeo.engine.lanes import WIDTH
+from streamgeo.engine.planning import BATCH_FISH, room_for_blocks
 from streamgeo.engine.state import River, Search
 from streamgeo.engine.tuned.columns import rows_per_block
 from streamgeo.engine.tuned.screening import ROWS
@@ -23,6 +24,7 @@ def pack_river(site: xr.Dataset, species_count: int) -> River:
     reach_of, reach_count = reach_of_cells(site), site.sizes["reach"]
     by_reach = [arrange(positions, np.flatnonzero(reach_of == one)) for one in range(reach_count)]
     site_index, sizes = np.concatenate(by_reach).astype(np.int64), list(map(len, by_reach))
+    blocks_used = -(-np.bincount(reach_of, minlength=reach_count) // WIDTH)
     in_site_order = np.argsort(site_index, kind="stable")[(site_index == GAP).sum() :]
 
     cells = np.zeros(len(site_index), records.CELL)
@@ -40,8 +42,8 @@ def pack_river(site: xr.Dataset, species_count: int) -> River:
         cells[field][in_site_order] = values
 
     reaches = np.zeros(reach_count, records.REACH_STATE)
-    reaches["flow"], reaches["end_cell"] = np.nan, np.cumsum(sizes)
-    reaches["first_cell"] = reaches["end_cell"] - sizes
+    reaches["flow"], reaches["first_cell"] = np.nan, np.cumsum(sizes) - sizes
+    reaches["end_cell"] = reaches["first_cell"] + blocks_used * WIDTH
     river = River(
         cells,
         np.zeros((len(cells), species_count), records.CELL_EFFECTS),
@@ -79,22 +81,26 @@ def pack_search(site: xr.Dataset, river: River) -> Search:
     np.maximum.at(cells["farthest_adjacent"], cell, distance * (1 + 1e-12))
 
     blocks = len(cells) // WIDTH
-    groups = -(-blocks // WIDTH)
+    groups, room = blocks // WIDTH, room_for_blocks(len(cells))
+    touching = np.zeros((len(cells) + 1, WIDTH), np.uint16)
+    bits = (1 << other % WIDTH).astype(np.uint16)
+    np.bitwise_or.at(touching, (cell, other // WIDTH % WIDTH), bits)
     extent = max(np.abs(cells["x"]).max(), np.abs(cells["y"]).max())
     return Search(
         np.searchsorted(cell[order], np.arange(len(cells) + 1)).astype(np.int64),
         other[order].astype(np.int32),
+        touching,
         _rows(4 * groups),
         _rows(4 * -(-groups // WIDTH)),
         _rows(blocks * rows_per_block(river.cell_effects.shape[1])),
         float(extent * 1e-6 + 1e-3),
-        cells["reach"][::WIDTH].copy(),
-        np.zeros(blocks, np.int64),
-        np.zeros(blocks, np.int64),
-        np.zeros(blocks, np.int64),
+        cells["reach"][:: WIDTH * WIDTH].astype(np.uint32),
+        np.zeros(room, records.NEARBY),
         np.zeros(len(cells), np.int64),
-        _rows(ROWS * blocks),
-        np.zeros(len(river.reaches), records.FORAGER),
+        _rows(ROWS * room),
+        np.zeros(BATCH_FISH, records.PLAN),
+        np.zeros(BATCH_FISH * len(river.reaches), records.FORAGER),
+        np.zeros(BATCH_FISH * len(river.reaches), records.TERMS),
     )
 
 
