@@ -45,6 +45,12 @@ _OPTIONAL = {
 }
 # Columns that may hold numbers of fish, or may number the fish.
 _PERHAPS_COUNT = {"n", "no", "number", "fish", "total", "frequency", "freq", "quantity", "counts"}
+# Labels of columns that may tell two sites apart.
+_PLACES = {
+    place + ending
+    for place in ("site", "station", "reach", "section", "location", "stream", "river", "creek")
+    for ending in ("", "id", "name", "code", "number", "no")
+}
 _VISIT = ["site", "year"]
 _MOST_PASSES = 20
 _LONGEST_SURVEY = pd.Timedelta(days=7)
@@ -114,6 +120,7 @@ def _rows(table: Table) -> pd.DataFrame:
     cause = f"The pass is not from 1 to {_MOST_PASSES}."
     refuse(table, ~rows["pass"].between(1, _MOST_PASSES), cause, "Number the passes from 1.")
     rows["site"] = table.text("site") if "site" in table else "site"
+    _refuse_merged_sites(table, rows["site"])
     names = rows["site"].drop_duplicates()
     for row, name in names[names.map(plain).duplicated()].items():
         warn(f"Site {name!r} is spelled nearly like another; both are kept.", *table.origin(row))
@@ -141,6 +148,26 @@ def _rows(table: Table) -> pd.DataFrame:
             message = f"Each row is read as one fish. If {label!r} counts fish, rename it 'count'."
             warn(message, table.path, table.header_line)
     return rows
+
+
+def _refuse_merged_sites(table: Table, sites: pd.Series) -> None:
+    """With columns for stream and reach, reach 1 of two streams must not become one site."""
+    for position, label in enumerate(table.header):
+        if plain(label) not in _PLACES:
+            continue
+        written = pd.Series(table.text(position, blank=""))
+        written = written[written != ""]
+        first = written.groupby(sites).transform("first")
+        for row in written.index[written.str.casefold() != first.str.casefold()][:1]:
+            cause = (
+                f"Site {sites[row]!r} has both {first[row]!r} and {written[row]!r} as its "
+                f"{label!r}, and their catches would be added together."
+            )
+            remedy = (
+                "To keep them apart, give each its own name in a column 'site'. "
+                f"If they are one site, delete the column {label!r}."
+            )
+            raise table.error(row, cause, remedy)
 
 
 def _is_species(table: Table, species: str | None) -> Any:

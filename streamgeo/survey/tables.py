@@ -30,7 +30,7 @@ def open_table(source: Source, required: Aliases, optional: Aliases, **options: 
             raise InputError(cause, f"It has {', '.join(header)}.")
     if source.empty:
         raise InputError("The DataFrame has no rows.", "Add the data.")
-    columns = [source.iloc[:, places[0]] for places in found.values()]
+    columns = [column for _, column in source.items()]
     text = [column.astype(str).str.strip().where(column.notna(), "") for column in columns]
     rows = [list(row) for row in zip(*text, strict=True)]
     return Table(
@@ -38,8 +38,8 @@ def open_table(source: Source, required: Aliases, optional: Aliases, **options: 
         Sheet(WORKBOOK),
         rows,
         lines=list(range(1, len(rows) + 1)),
-        header=[str(column.name) for column in columns],
-        positions={name: index for index, name in enumerate(found)},
+        header=header,
+        positions={name: places[0] for name, places in found.items()},
         date_order=options.get("date_order"),
         decimal=options.get("decimal"),
     )

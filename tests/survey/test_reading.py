@@ -179,3 +179,26 @@ def test_mack_creek_matches_its_source(real_data):
         survey = read_survey(real_data / "electrofishing" / "mack_creek_trout.csv")
     assert np.nansum(totals(survey), axis=(0, 1)).tolist() == [16_863, 3_570]
     assert (survey["date"].count(), survey["unmeasured"].sum()) == (198, 5)
+
+
+@pytest.mark.parametrize("as_frame", [False, True])
+@pytest.mark.parametrize("other", ["stream", "River name", "creek"])
+def test_reaches_of_different_streams_are_not_added_together(tmp_path, as_frame, other):
+    def read_frame(frame):
+        frame.to_csv(tmp_path / "fish.csv", index=False)
+        return read_survey(frame if as_frame else tmp_path / "fish.csv")
+
+    frame = pd.DataFrame(
+        {other: ["Elk", "Bear"], "reach": 1, "year": 2020, "pass": 1, "count": [5, 7]}
+    )
+    with pytest.raises(InputError, match=f"Site '1' has both 'Elk' and 'Bear' as its '{other}'"):
+        read_frame(frame)
+    # Both remedies of the message.
+    apart = read_frame(frame.assign(site=["Elk 1", "Bear 1"]))
+    assert totals(apart.sel(site=["Elk 1", "Bear 1"])).ravel().tolist() == [5, 7]
+    assert totals(read_frame(frame.drop(columns=other))).item() == 12
+
+
+def test_a_stream_may_have_several_sites_and_be_named_once(read):
+    rows = "Elk,1,2020,1,5\nELK,1,2020,1,1\n,1,2020,1,1\nElk,2,2020,1,3\n"
+    assert totals(read("stream,reach,year,pass,count\n" + rows)).ravel().tolist() == [7, 3]
