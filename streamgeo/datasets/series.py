@@ -3,6 +3,9 @@
 Times are the local standard time of the site, with no zone and no daylight saving. NaN means that
 a reach has no record of that variable at that time. A reader may add the coordinates `source_file`
 and `source_line`, by which later messages point into the user's file; they are never stored.
+
+The attribute `turbidity_per_flow` lists each Z by which a reach's turbidity was derived from its
+flow. A reach counts as derived only while its values are still Z times its flow.
 """
 
 from collections.abc import Mapping, Sequence
@@ -31,6 +34,7 @@ SERIES_VARIABLES = {
 }
 REQUIRED_VARIABLES = ("flow", "temperature", "turbidity")
 SOURCE_COORDINATES = ("source_file", "source_line")
+TURBIDITY_PER_FLOW = "turbidity_per_flow"
 
 
 def make_series(time: ArrayLike, **variables: ArrayLike) -> xr.Dataset:
@@ -60,6 +64,8 @@ def join_reaches(by_reach: Mapping[str, xr.Dataset]) -> xr.Dataset:
         compat="equals",
         combine_attrs="drop_conflicts",
     )
+    if factors := sorted({factor for part in parts for factor in _turbidity_factors(part)}):
+        joined.attrs[TURBIDITY_PER_FLOW] = factors
     names = ("reach", labels(by_reach), described("1", "reach name"))
     return joined.assign_coords(reach=names).transpose("time", "reach")
 
@@ -81,6 +87,28 @@ def for_reaches(series: xr.Dataset, reaches: Sequence[str]) -> xr.Dataset:
         if name in chosen and chosen[name].ndim < 2:
             chosen[name] = xr.broadcast(chosen[name], chosen["time"], chosen["reach"])[0]
     return chosen.transpose("time", "reach", ...)
+
+
+def with_turbidity_following(old: xr.Dataset, new: xr.Dataset) -> xr.Dataset:
+    """`new`, with turbidity derived from its flow in the reaches where that of `old` was.
+
+    Both are on (time, reach), with the same reaches.
+    """
+    factors = _turbidity_factors(old)
+    if not factors or "turbidity" not in old:
+        return new
+    turbidity = new["turbidity"].to_numpy().astype(float)
+    for factor in factors:
+        derived = factor * old["flow"].to_numpy()
+        follows = np.isclose(old["turbidity"].to_numpy(), derived, equal_nan=True).all(axis=0)
+        turbidity[:, follows] = factor * new["flow"].to_numpy()[:, follows]
+    new = new.assign(turbidity=new["turbidity"].copy(data=turbidity))
+    return new.assign_attrs({TURBIDITY_PER_FLOW: factors})
+
+
+def _turbidity_factors(series: xr.Dataset) -> list[float]:
+    # NetCDF gives a list of one back as a number.
+    return np.ravel(series.attrs.get(TURBIDITY_PER_FLOW, [])).tolist()
 
 
 def series_hash(series: xr.Dataset) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from pydantic import TypeAdapter, ValidationError
 
-from streamgeo.datasets.series import SERIES_VARIABLES, SOURCE_COORDINATES
+from streamgeo.datasets.series import SERIES_VARIABLES, SOURCE_COORDINATES, with_turbidity_following
 from streamgeo.errors import InputError, suggestion
 from streamgeo.project.declaration import DayOfYear
 from streamgeo.project.names import one_of
@@ -42,7 +42,8 @@ def changed_series(series: xr.Dataset, name: str, change: Any) -> xr.Dataset:
         raise InputError(cause, f"Add a floor of at least {lowest:g}.")
     # Later messages must not point to a line of a file that has another value.
     series = series.drop_vars(SOURCE_COORDINATES, errors="ignore")
-    return series.assign({name: series[name].copy(data=new)})
+    changed = series.assign({name: series[name].copy(data=new)})
+    return with_turbidity_following(series, changed) if name == "flow" else changed
 
 
 def _checked_change(name: str, change: Any) -> dict[str, Any]:
@@ -81,4 +82,5 @@ def completed_series(new: xr.Dataset, old: xr.Dataset) -> xr.Dataset:
     if not new.indexes["time"].is_unique:
         raise InputError("The series repeats a time.", "Give each time once.")
     parts = [new[given].reset_coords(drop=True), old[lacking].reset_coords(drop=True)]
-    return xr.merge(parts, join="outer", compat="override").sel(reach=old["reach"].to_numpy())
+    merged = xr.merge(parts, join="outer", compat="override").sel(reach=old["reach"].to_numpy())
+    return with_turbidity_following(old, merged) if "turbidity" in lacking else merged

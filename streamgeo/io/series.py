@@ -13,7 +13,12 @@ import numpy as np
 import xarray as xr
 
 from streamgeo.datasets.conventions import described, root_attributes
-from streamgeo.datasets.series import SERIES_VARIABLES, SOURCE_COORDINATES, join_reaches
+from streamgeo.datasets.series import (
+    SERIES_VARIABLES,
+    SOURCE_COORDINATES,
+    TURBIDITY_PER_FLOW,
+    join_reaches,
+)
 from streamgeo.errors import InputError, suggestion
 from streamgeo.io.rdb import is_rdb_header, rdb_records
 from streamgeo.io.series_choice import by_reach, choose
@@ -62,7 +67,8 @@ def read_series(
         In place of what the file has or lacks: a constant (m3/s, °C, NTU, g/cm3), another file,
         or a mapping of "file" and any of the options below for that file.
     turbidity_per_flow
-        Z in turbidity = Z × flow, in NTU per m3/s (inSTREAM 7 manual §8.1).
+        Z in turbidity = Z × flow, in NTU per m3/s (inSTREAM 7 manual §8.1). Such turbidity
+        follows a scenario's flow.
     flow_unit, temperature_unit, drift_unit
         The unit of the values in the file, where it gives none, such as "cfs" or "F".
     gauge
@@ -108,6 +114,7 @@ def read_series(
             raise InputError("turbidity-per-flow needs a flow.", "Add one to the series.", path)
         series["turbidity"] = _labelled(turbidity_per_flow * series["flow"], "turbidity")
         series["turbidity"].attrs["comment"] = f"{turbidity_per_flow:g} times flow"
+        series.attrs[TURBIDITY_PER_FLOW] = [float(turbidity_per_flow)]
     names = [name for name in SERIES_VARIABLES if name in series]
     series = series.assign({name: series[name].broadcast_like(series) for name in names})
     return series[names].transpose("time", ...)
