@@ -11,15 +11,18 @@ from streamgeo.datasets.site import check_site
 from streamgeo.errors import InputError, Problems, suggestion
 from streamgeo.experiments.scenarios import flattened, scenario_project
 from streamgeo.experiments.varied import Varied
+from streamgeo.io.paths import existing_file
 from streamgeo.io.project_toml.fish import FISH_TABLES, read_fish
 from streamgeo.io.project_toml.section import Section
+from streamgeo.io.projects import read_project
 from streamgeo.io.series import series_from_settings
 from streamgeo.io.store import read_dataset
 from streamgeo.io.toml import read_toml
+from streamgeo.project.draft import Draft
 from streamgeo.project.model import Project
 from streamgeo.project.names import find_parameter
-from streamgeo.sites.examples import EXAMPLES
-from streamgeo.sites.loading import load_with_options
+from streamgeo.sites.examples import EXAMPLES, example_draft
+from streamgeo.sites.loading import load_draft
 
 _SIMPLE = {
     "replicates": (int, "a whole number"),
@@ -46,9 +49,9 @@ def read_study(
             if type(top[key].values) is not kind:
                 raise top[key].error(wanted)
             arguments[key.replace("-", "_")] = top[key].values
-    source = top["project"].text() if top["project"].text() in EXAMPLES else top["project"].path()
     changes = {**_parameters(top.get("set")), **(parameters or {})}
-    project = load_with_options(source, changes, None if parameters else str(path))
+    source = None if parameters else str(path)
+    project, _ = load_draft(lambda: _draft(top["project"]), (changes, source))
     if "vary" in top:
         arguments["vary"] = _parameters(top["vary"])
     if "scenario" in top:
@@ -80,6 +83,13 @@ def _check_keys(top: dict[str, Section], path: str | PathLike[str]) -> None:
     if "project" not in top:
         remedy = 'Add project = "project.toml" above the first [section].'
         raise InputError("The study names no project.", remedy, path)
+
+
+def _draft(entry: Section) -> Draft:
+    """What lies beside the study, or else an example. The working directory plays no part."""
+    if entry.text() in EXAMPLES and not existing_file(entry.text(), [entry.folder]):
+        return example_draft(entry.text())
+    return read_project(entry.path())
 
 
 def _parameters(section: Section | None) -> dict[str, Any]:

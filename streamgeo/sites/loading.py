@@ -1,7 +1,7 @@
 """Loads a project from a file or from the bundled examples, and saves one."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -34,11 +34,19 @@ def load_with_options(
     project: str | PathLike[str], parameters: Mapping[str, Any], source: str | None
 ) -> Project:
     """`source` names the origin of `parameters` in messages."""
+    return load_draft(lambda: _draft(project), (parameters, source))[0]
+
+
+def load_draft(
+    read: Callable[[], Draft], *changes: tuple[Mapping[str, Any], str | None]
+) -> tuple[Project, Draft]:
+    """The project that `read` drafts, and that draft. Each (parameters, source) applies in turn."""
     with recorded_warnings() as warnings:
-        draft = _draft(project)
-        draft.override(parameters, source)
+        draft = read()
+        for parameters, source in changes:
+            draft.override(parameters, source)
         loaded = draft.finish()
-    return dataclasses.replace(loaded, _warnings=tuple(warnings))
+    return dataclasses.replace(loaded, _warnings=tuple(warnings)), draft
 
 
 def _draft(project: str | PathLike[str]) -> Draft:

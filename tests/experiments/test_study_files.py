@@ -1,0 +1,30 @@
+"""What a study file takes from its folder, its project and the command line."""
+
+import shutil
+
+import pytest
+
+from streamgeo.experiments import read_study
+
+
+@pytest.fixture
+def study(samples, tmp_path):
+    """Reads a study that lies beside a copy of the sample project, in a folder called trout."""
+    shutil.copytree(samples / "samples/project", tmp_path / "trout")
+
+    def read(text="", folder=tmp_path, **options):
+        folder.mkdir(exist_ok=True)
+        (folder / "study.toml").write_text(f"project = 'trout'\n{text}", encoding="utf-8")
+        return read_study(folder / "study.toml", **options)
+
+    return read
+
+
+@pytest.mark.parametrize("working", [".", "elsewhere"])
+def test_the_project_does_not_depend_on_the_working_directory(
+    study, tmp_path, monkeypatch, working
+):
+    (tmp_path / "elsewhere").mkdir()
+    monkeypatch.chdir(tmp_path / working)
+    assert list(study()["project"].reaches) == ["Upper", "Lower"]
+    assert list(study(folder=tmp_path / "elsewhere")["project"].reaches) == ["Meander"]
