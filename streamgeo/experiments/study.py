@@ -49,9 +49,8 @@ def read_study(
             if type(top[key].values) is not kind:
                 raise top[key].error(wanted)
             arguments[key.replace("-", "_")] = top[key].values
-    changes = {**_parameters(top.get("set")), **(parameters or {})}
-    source = None if parameters else str(path)
-    project, _ = load_draft(lambda: _draft(top["project"]), (changes, source))
+    changes = (_parameters(top.get("set")), str(path)), (parameters or {}, None)
+    project, _ = load_draft(lambda: _draft(top["project"]), *changes)
     if "vary" in top:
         arguments["vary"] = _parameters(top["vary"])
     if "scenario" in top:

@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+import streamgeo as sg
 from streamgeo.experiments import read_study
 
 
@@ -28,3 +29,14 @@ def test_the_project_does_not_depend_on_the_working_directory(
     monkeypatch.chdir(tmp_path / working)
     assert list(study()["project"].reaches) == ["Upper", "Lower"]
     assert list(study(folder=tmp_path / "elsewhere")["project"].reaches) == ["Meander"]
+
+
+def test_options_replace_what_the_file_sets_for_one_reach(study):
+    text = "[set]\nreach-shading = 0.1\nUpper.reach-shading = 0.2"
+    reaches = study(text, parameters={"reach-shading": 0.3})["project"].reaches
+    assert [reach.reach_shading for reach in reaches.values()] == [0.3, 0.3]
+
+
+def test_a_fault_under_set_names_the_file_despite_options(study):
+    with pytest.raises(sg.InputError, match=r"study\.toml.*reach-shading"):
+        study("[set]\nreach-shading = 7", parameters={"latitude": 40})
