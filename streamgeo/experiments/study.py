@@ -1,21 +1,21 @@
 """Reads a study file: an ensemble's project, replicates, varied parameters and scenarios."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from streamgeo.datasets.conventions import FORMAT_VERSION
 from streamgeo.datasets.site import check_site
 from streamgeo.errors import InputError, Problems, suggestion
 from streamgeo.experiments.scenarios import flattened, scenario_project
 from streamgeo.experiments.varied import Varied
 from streamgeo.io.paths import existing_file
-from streamgeo.io.project_toml.fish import FISH_TABLES, read_fish
+from streamgeo.io.project_toml.fish import FISH_TABLES, implied_owners, read_fish
+from streamgeo.io.project_toml.reading import read_entries, read_series_entry
 from streamgeo.io.project_toml.section import Section
 from streamgeo.io.projects import read_project
-from streamgeo.io.series import series_from_settings
 from streamgeo.io.store import read_dataset
 from streamgeo.io.toml import read_toml
 from streamgeo.project.draft import Draft
@@ -41,7 +41,7 @@ def read_study(
 
     `parameters` replace those of the project and of the file's [set] table.
     """
-    top = Section(read_toml(path)).entries()
+    top = read_entries(Path(path))
     _check_keys(top, path)
     arguments: dict[str, Any] = {}
     for key, (kind, wanted) in _SIMPLE.items():
@@ -50,14 +50,14 @@ def read_study(
                 raise top[key].error(wanted)
             arguments[key.replace("-", "_")] = top[key].values
     changes = (_parameters(top.get("set")), str(path)), (parameters or {}, None)
-    project, _ = load_draft(lambda: _draft(top["project"]), *changes)
+    project, draft = load_draft(lambda: _draft(top["project"]), *changes)
     if "vary" in top:
         arguments["vary"] = _parameters(top["vary"])
     if "scenario" in top:
         problems, arguments["scenarios"] = Problems(), {}
         for name, section in top["scenario"].named_children('[scenario."More water"]'):
             with problems.gather():
-                arguments["scenarios"][name] = _scenario(project, section)
+                arguments["scenarios"][name] = _scenario(project, section, draft.date_order)
         problems.raise_any()
     return {"project": project, **arguments}
 
@@ -71,9 +71,6 @@ def is_study(path: Path) -> bool:
 
 
 def _check_keys(top: dict[str, Section], path: str | PathLike[str]) -> None:
-    version = top["streamgeo-format"].values if "streamgeo-format" in top else FORMAT_VERSION
-    if type(version) is not int or version > FORMAT_VERSION:
-        raise top["streamgeo-format"].error(f"at most {FORMAT_VERSION}, or streamgeo upgraded")
     for key, entry in top.items():
         if key not in _KEYS:
             remedy = "Put it under [set]." if find_parameter(key) else suggestion(key, _KEYS)
@@ -103,7 +100,7 @@ def _parameters(section: Section | None) -> dict[str, Any]:
     return values
 
 
-def _scenario(project: Project, section: Section) -> dict[str, Any]:
+def _scenario(project: Project, section: Section, date_order: str | None) -> dict[str, Any]:
     scenario: dict[str, Any] = {}
     section.entries()  # Refuses a key that is there in two spellings.
     for name in section.values:
@@ -113,11 +110,11 @@ def _scenario(project: Project, section: Section) -> dict[str, Any]:
                 scenario[key] = read_dataset(entry.path(), "site")
                 check_site(scenario[key], entry.path())
             elif key == "series":
-                scenario[key] = _series(entry)
+                scenario[key] = _with_date_order(partial(read_series_entry, entry), date_order)
             elif key in FISH_TABLES:
-                owners = {"reach": list(project.reaches), "species": list(project.species)}
-                implied = {field: names[0] for field, names in owners.items() if len(names) == 1}
-                scenario[key] = read_fish(entry, FISH_TABLES[key], implied, None)
+                implied = implied_owners(list(project.reaches), list(project.species))
+                read = partial(read_fish, entry, FISH_TABLES[key], implied)
+                scenario[key] = _with_date_order(read, date_order)
             else:
                 scenario[name] = entry.values
     with _located(section):
@@ -125,10 +122,15 @@ def _scenario(project: Project, section: Section) -> dict[str, Any]:
     return scenario
 
 
-def _series(entry: Section) -> Any:
-    entries = entry.entries() if isinstance(entry.values, dict) else {"file": entry}
-    settings = {key: one.path() if key == "file" else one.values for key, one in entries.items()}
-    return series_from_settings(settings, entry.folder)
+def _with_date_order(read: Callable[[str | None], Any], order: str | None) -> Any:
+    """Read in the project's date order, unless a file from elsewhere proves the other."""
+    try:
+        return read(order)
+    except InputError:
+        if order is not None:
+            with suppress(InputError):
+                return read(None)
+        raise
 
 
 @contextmanager

@@ -26,6 +26,7 @@ class Draft:
         self.name, self.file = name, file
         self.problems = Problems()
         self.parameters = Assignments(self.problems)
+        self.date_order: str | None = None  # as the project states it for its tables
         self.site: xr.Dataset | None = None
         self.series: xr.Dataset | None = None
         self.initial_population: list[InitialFish] = []

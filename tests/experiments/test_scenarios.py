@@ -123,7 +123,8 @@ def test_a_study_reads_a_site_and_fish(project_file, tmp_path):
         ("[scenario]\nlatitude = 3", "line 2: .*not under a name"),
         ("[scenario.A]\nflow = {flor = 3}", "line 2: .*Did you mean 'floor'"),
         ("[scenario.A]\nseries = 'lost.csv'", "line 3: There is no 'lost.csv'"),
-        ("streamgeo-format = 99", "line 2: .*upgraded"),
+        ("streamgeo-format = 99", "line 2: .*Upgrade"),
+        ("streamgeo-format = 0", "line 2: .*whole number"),
     ],
 )
 def test_faults_in_a_study_file_have_their_line(project_file, tmp_path, text, message):

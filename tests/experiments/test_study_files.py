@@ -40,3 +40,18 @@ def test_options_replace_what_the_file_sets_for_one_reach(study):
 def test_a_fault_under_set_names_the_file_despite_options(study):
     with pytest.raises(sg.InputError, match=r"study\.toml.*reach-shading"):
         study("[set]\nreach-shading = 7", parameters={"latitude": 40})
+
+
+@pytest.mark.parametrize(("written", "read"), [("2/10/2020", "10-02"), ("9/30/2020", "09-30")])
+def test_the_projects_date_order_settles_a_scenarios_files(study, tmp_path, written, read):
+    project = tmp_path / "trout/project.toml"
+    project.write_text('date-order = "dmy"\n' + project.read_text("utf-8"), encoding="utf-8")
+    (tmp_path / "flow.csv").write_text(f"Date,Flow (m3/s)\n{written},3\n", encoding="utf-8")
+    species = next(iter(sg.load(project).species))
+    fish = (
+        f"date,species,reach,age,number,length-mean,length-sd\n{written},{species},Upper,1,9,12,1"
+    )
+    (tmp_path / "fish.csv").write_text(fish, encoding="utf-8")
+    scenario = study("[scenario.A]\nseries = 'flow.csv'\nstocking = 'fish.csv'")["scenarios"]["A"]
+    assert f"{scenario['series'].indexes['time'][0]:%m-%d}" == read
+    assert f"{scenario['stocking'][0].date:%m-%d}" == read

@@ -41,6 +41,7 @@ def _fill(draft: Draft, folder: Path, notes: list[str]) -> list[Transfer]:
     model = read_values(find_file("Model.Setup", [folder], Origin()), folder)
     reaches, species = read_reaches(folder), read_species(folder)
     order = model.text("date-order").lower() if "date-order" in model else None
+    draft.date_order = order
     with draft.problems.gather():
         draft.site = read_site(reaches, notes)
     with draft.problems.gather():

@@ -30,6 +30,7 @@ def _fill(draft: Draft, file: ParameterFile) -> None:
     with draft.problems.gather():
         draft.site = _read_site(file, reaches)
     with draft.problems.gather():
+        draft.date_order = date_order(file)
         draft.series = read_reach_series(file, reaches)
     has_arrivals = file.names_a_file("adult-arrival-file")
     with draft.problems.gather():

@@ -18,10 +18,16 @@ FISH_TABLES: dict[str, type[FishGroup]] = {
 }
 
 
+def implied_owners(reaches: list[str], species: list[str]) -> dict[str, str]:
+    """The reach and the species that rows may leave out, because the project has only one."""
+    choices = {"reach": reaches, "species": species}
+    return {field: names[0] for field, names in choices.items() if len(names) == 1}
+
+
 def read_fish(
     section: Section, kind: type[Group], implied: Mapping[str, str], date_order: str | None
 ) -> list[Group]:
-    """`implied` has the species and the reach, where the project has only one."""
+    """`implied` is from `implied_owners`."""
     if isinstance(section.values, list):
         rows = [section.child(index) for index in range(len(section.values))]
     elif isinstance(section.values, dict) and "file" not in section.entries():

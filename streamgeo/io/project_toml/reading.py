@@ -9,7 +9,7 @@ from streamgeo.datasets.series import for_reaches, join_reaches
 from streamgeo.datasets.site import check_site, reach_names
 from streamgeo.errors import InputError, Problems, suggestion
 from streamgeo.io.dates import ORDERS
-from streamgeo.io.project_toml.fish import FISH_TABLES, read_fish
+from streamgeo.io.project_toml.fish import FISH_TABLES, implied_owners, read_fish
 from streamgeo.io.project_toml.section import Section
 from streamgeo.io.series import series_from_settings
 from streamgeo.io.store import read_dataset
@@ -32,7 +32,7 @@ def read_toml_project(path: Path) -> Draft:
 
 
 def read_entries(path: Path) -> dict[str, Section]:
-    """The top level of a project.toml in a format that this version reads."""
+    """The top level of a project or study file in a format that this version reads."""
     top = Section(read_toml(path)).entries()
     if "streamgeo-format" in top:
         found = top["streamgeo-format"]
@@ -40,7 +40,7 @@ def read_entries(path: Path) -> dict[str, Section]:
             raise found.error(f"a whole number, such as {FORMAT_VERSION}")
         if found.values > FORMAT_VERSION:
             cause = (
-                f"This project has format {found.values}, but streamgeo {__version__} reads "
+                f"This file has format {found.values}, but streamgeo {__version__} reads "
                 f"formats up to {FORMAT_VERSION}."
             )
             raise InputError(cause, "Upgrade streamgeo to open it.", *found.origin)
@@ -52,6 +52,7 @@ def _fill(draft: Draft, top: dict[str, Section]) -> None:
     order = top["date-order"].values if "date-order" in top else None
     if order is not None and order not in ORDERS:
         raise top["date-order"].error('"mdy" (month first) or "dmy" (day first)')
+    draft.date_order = order
     if "name" in top:
         with gather():
             draft.name = top["name"].text()
@@ -66,8 +67,7 @@ def _fill(draft: Draft, top: dict[str, Section]) -> None:
         own_series = _add_reaches(draft, top, reaches)
         draft.series = _series(draft, top.get("series"), own_series, reaches, order)
     # Where the site or the species are faulty, a placeholder lets the rows be checked.
-    choices = {"reach": reaches or [""], "species": species or [""]}
-    implied = {field: names[0] for field, names in choices.items() if len(names) == 1}
+    implied = implied_owners(reaches or [""], species or [""])
     for field, kind in FISH_TABLES.items():
         if display_name(field) in top:
             with gather():
@@ -149,7 +149,7 @@ def _series(
     for section, served in sources + ([(shared, without)] if shared else []):
         with problems.gather():
             try:
-                series = _read_series(section, date_order)
+                series = read_series_entry(section, date_order)
                 by_reach |= {
                     r: for_reaches(series, [r]).isel(reach=0).drop_vars("reach") for r in served
                 }
@@ -161,7 +161,8 @@ def _series(
     return join_reaches({reach: by_reach[reach] for reach in reaches}) if reaches else None
 
 
-def _read_series(section: Section, date_order: str | None) -> xr.Dataset:
+def read_series_entry(section: Section, date_order: str | None) -> xr.Dataset:
+    """From a file's name, or from a table of `file` and options."""
     entries = section.entries() if isinstance(section.values, dict) else {"file": section}
     settings = {"date-order": date_order} | {key: entry.values for key, entry in entries.items()}
     if "file" in entries:
