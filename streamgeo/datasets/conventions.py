@@ -13,6 +13,7 @@ from streamgeo.version import __version__
 
 FORMAT_VERSION = 1
 FOOT = 0.3048  # m
+SECONDS_PER_DAY = 86400
 
 
 def described(units: str, long_name: str, **more: Any) -> dict[str, Any]:

@@ -11,13 +11,13 @@ import xarray as xr
 
 from streamgeo.datasets.conventions import labels
 from streamgeo.datasets.ensemble import MISSING, pooling_of
-from streamgeo.datasets.series import SERIES_VARIABLES
 from streamgeo.errors import InputError, Problems, StreamgeoWarning, warn
 from streamgeo.experiments.plan import Plan
 from streamgeo.experiments.scenarios import about
-from streamgeo.experiments.totals import member_groups, series_records
+from streamgeo.experiments.totals import member_groups
 from streamgeo.project.model import Project
 from streamgeo.schedule.daylight import PHASES
+from streamgeo.schedule.records import series_records
 from streamgeo.schedule.years import draw_year_order
 from streamgeo.simulation import preparation
 
@@ -174,7 +174,7 @@ def _check_year_orders(plan: Plan) -> None:
     for name, project in plan.scenarios.items():
         if not project.settings.shuffle_years:
             continue
-        inputs = [records for one in SERIES_VARIABLES for records in series_records(project, one)]
+        inputs = series_records(project)
         seeds = map(plan.seed_of, range(min(plan.replicates, _MOST_ORDERS_COMPARED)))
         streams = (preparation.random_streams(project, seed).years for seed in seeds)
         orders = [draw_year_order(project, inputs, stream) for stream in streams]

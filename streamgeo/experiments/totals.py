@@ -10,7 +10,7 @@ from streamgeo.datasets.conventions import described
 from streamgeo.datasets.ensemble import FLOW_VOLUME, REDD_TOTALS, RUN_YEAR
 from streamgeo.project.model import Project
 from streamgeo.schedule import years
-from streamgeo.schedule.records import Records
+from streamgeo.schedule.records import series_records
 
 
 def member_groups(project: Project, result: xr.DataTree) -> dict[str, xr.Dataset]:
@@ -23,17 +23,6 @@ def member_groups(project: Project, result: xr.DataTree) -> dict[str, xr.Dataset
     }
 
 
-def series_records(project: Project, name: str) -> list[Records]:
-    """A variable's records in each reach that has any, timed from the start of the run."""
-    if name not in project.series:
-        return []
-    times = project.series["time"].to_numpy().astype("datetime64[s]")
-    seconds = (times - np.datetime64(project.start_date, "s")).astype(np.int64)
-    columns = project.series[name].to_numpy().T
-    found = [Records(seconds[~np.isnan(column)], column[~np.isnan(column)]) for column in columns]
-    return [records for records in found if len(records.seconds)]
-
-
 def flow_volumes(project: Project, year_order: dict[int, int], times: np.ndarray) -> np.ndarray:
     """m3 up to each of `times` from the one before, on (time, reach).
 
@@ -41,16 +30,8 @@ def flow_volumes(project: Project, year_order: dict[int, int], times: np.ndarray
     of them, which would miss the peaks of an hourly series.
     """
     seconds = (times - np.datetime64(project.start_date, "s")) / np.timedelta64(1, "s")
-    reaches = series_records(project, "flow")
-    if project.settings.shuffle_years:
-        days = years.source_days(project, year_order)
-        reaches = [years.reordered(records, *days) for records in reaches]
-    volumes = []
-    for records in reaches:
-        at = records.seconds.astype(float)
-        edges = np.r_[min(at[0], 0), (at[1:] + at[:-1]) / 2, max(at[-1], seconds[-1])]
-        passed = np.interp(seconds, edges, np.r_[0, np.cumsum(records.values * np.diff(edges))])
-        volumes.append(np.diff(passed, prepend=passed[0]))
+    reaches = years.in_year_order(project, series_records(project, ["flow"]), year_order)
+    volumes = [np.r_[0, reach["flow"].totals_between(seconds)] for reach in reaches]
     return np.stack(volumes, axis=1)
 
 

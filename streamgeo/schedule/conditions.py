@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from streamgeo.datasets.conventions import SECONDS_PER_DAY
 from streamgeo.project.reach import ReachParameters
 from streamgeo.project.settings import Settings
 from streamgeo.schedule.daylight import NIGHT
-from streamgeo.schedule.records import SECONDS_PER_DAY, Records
+from streamgeo.schedule.records import Records
 from streamgeo.schedule.triggers import triggers_of
 
 CONDITIONS = np.dtype(

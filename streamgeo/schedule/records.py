@@ -1,10 +1,13 @@
 """The records of one input variable in one reach, and the ways in which steps read them."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-SECONDS_PER_DAY = 86400
+from streamgeo.datasets.conventions import SECONDS_PER_DAY
+from streamgeo.datasets.series import SERIES_VARIABLES
+from streamgeo.project.model import Project
 
 
 def in_seconds(days: np.ndarray) -> np.ndarray:
@@ -50,6 +53,26 @@ class Records(NamedTuple):
         # So that a steady value that equals a threshold is not pushed over it by rounding.
         return np.round(means, 10)
 
+    def totals_between(self, seconds: np.ndarray) -> np.ndarray:
+        """Value times seconds from each time to the next. A record holds halfway to the next."""
+        at = self.seconds.astype(float)
+        edges = np.r_[min(at[0], 0), (at[1:] + at[:-1]) / 2, max(at[-1], seconds[-1])]
+        return np.diff(np.interp(seconds, edges, np.r_[0, np.cumsum(self.values * np.diff(edges))]))
+
     def _span(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         first, stop = np.searchsorted(self.seconds, in_seconds(np.stack([start, end])), "right")
         return first, stop
+
+
+def series_records(
+    project: Project, names: Iterable[str] = SERIES_VARIABLES
+) -> list[dict[str, Records]]:
+    """For each reach, the records of those variables that it has any of."""
+    series, start = project.series, np.datetime64(project.start_date, "s")
+    seconds = (series["time"].to_numpy().astype("datetime64[s]") - start).astype(np.int64)
+    found: list[dict[str, Records]] = [{} for _ in project.reaches]
+    for name in filter(series.__contains__, names):
+        for reach, values in zip(found, series[name].to_numpy().T, strict=True):
+            if (known := ~np.isnan(values)).any():
+                reach[name] = Records(seconds[known], values[known].astype(np.float64))
+    return found

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from streamgeo.datasets.series import SERIES_VARIABLES
 from streamgeo.project.model import Project
 from streamgeo.schedule import outputs, years
 from streamgeo.schedule.angling import angler_hours
 from streamgeo.schedule.conditions import reach_conditions
 from streamgeo.schedule.daylight import DAY
-from streamgeo.schedule.records import Records, in_seconds
+from streamgeo.schedule.records import in_seconds, series_records
 from streamgeo.schedule.seasons import spawning_gates, species_seasons
 from streamgeo.schedule.steps import make_steps, phase_boundaries
 from streamgeo.schedule.triggers import triggered_times, triggers_of
@@ -37,15 +36,9 @@ def build_schedule(project: Project, shuffle_rng: np.random.Generator) -> Schedu
     settings = project.settings
     start, end = np.datetime64(project.start_date, "D"), np.datetime64(project.end_date, "D")
     dates = np.arange(start, end + 1)
-    inputs = [_records(project, reach, start) for reach in range(len(project.reaches))]
-    every_input = [records for reach in inputs for records in reach.values()]
-    year_order = years.draw_year_order(project, every_input, shuffle_rng)
-    if settings.shuffle_years:
-        days = years.source_days(project, year_order)
-        inputs = [
-            {name: years.reordered(records, *days) for name, records in reach.items()}
-            for reach in inputs
-        ]
+    inputs = series_records(project)
+    year_order = years.draw_year_order(project, inputs, shuffle_rng)
+    inputs = years.in_year_order(project, inputs, year_order)
 
     boundaries = phase_boundaries(dates, settings)
     triggers = [one for reach in inputs for one in triggers_of(reach, settings).values()]
@@ -79,15 +72,3 @@ def build_schedule(project: Project, shuffle_rng: np.random.Generator) -> Schedu
         outputs.map_steps(steps, dates, settings),
         year_order,
     )
-
-
-def _records(project: Project, reach: int, start: np.datetime64) -> dict[str, Records]:
-    series = project.series
-    seconds = (series["time"].to_numpy().astype("datetime64[s]") - start).astype(np.int64)
-    found = {}
-    for name in SERIES_VARIABLES:
-        values = series[name].to_numpy()[:, reach] if name in series else np.empty(0)
-        known = ~np.isnan(values)
-        if known.any():
-            found[name] = Records(seconds[known], values[known].astype(np.float64))
-    return found

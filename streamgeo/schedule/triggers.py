@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from streamgeo.datasets.conventions import SECONDS_PER_DAY
 from streamgeo.errors import InputError
 from streamgeo.limits import MAX_STEPS
 from streamgeo.project.settings import Settings
-from streamgeo.schedule.records import SECONDS_PER_DAY, Records
+from streamgeo.schedule.records import Records
 
 
 class Trigger(NamedTuple):

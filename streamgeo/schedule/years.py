@@ -4,14 +4,15 @@ import datetime as dt
 
 import numpy as np
 
+from streamgeo.datasets.conventions import SECONDS_PER_DAY
 from streamgeo.errors import InputError, warn
 from streamgeo.project.model import Project
 from streamgeo.project.water_years import water_year, water_year_start
-from streamgeo.schedule.records import SECONDS_PER_DAY, Records
+from streamgeo.schedule.records import Records
 
 
 def draw_year_order(
-    project: Project, inputs: list[Records], rng: np.random.Generator
+    project: Project, inputs: list[dict[str, Records]], rng: np.random.Generator
 ) -> dict[int, int]:
     """For each water year that the run touches, the water year whose input it gets."""
     settings = project.settings
@@ -20,7 +21,7 @@ def draw_year_order(
     order = dict(zip(touched, touched, strict=True))
     if not settings.shuffle_years:
         return order
-    whole = _whole_years(project, inputs)
+    whole = _whole_years(project, [records for reach in inputs for records in reach.values()])
     if settings.shuffle_with_replacement:
         if not whole:
             cause = f"The series covers no whole water year from {settings.shuffle_day}."
@@ -30,6 +31,18 @@ def draw_year_order(
     if len(movable) < 2:
         warn("The run touches fewer than two whole water years, so shuffling changes nothing.")
     return order | dict(zip(movable, rng.permutation(movable).tolist(), strict=True))
+
+
+def in_year_order(
+    project: Project, inputs: list[dict[str, Records]], order: dict[int, int]
+) -> list[dict[str, Records]]:
+    """Each reach's records as a run with this order of years meets them."""
+    if not project.settings.shuffle_years:
+        return inputs
+    days = source_days(project, order)
+    return [
+        {name: reordered(records, *days) for name, records in reach.items()} for reach in inputs
+    ]
 
 
 def source_days(project: Project, order: dict[int, int]) -> tuple[np.ndarray, np.ndarray]:
