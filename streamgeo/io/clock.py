@@ -3,6 +3,8 @@
 import math
 import re
 
+from streamgeo.datasets.conventions import SECONDS_PER_DAY
+
 # Hours from UTC of the abbreviations in USGS files, and of those of Europe.
 STANDARD_ZONES = {
     **{"UTC": 0, "GMT": 0, "Z": 0, "WET": 0, "CET": 1, "EET": 2, "NST": -3.5, "AST": -4},
@@ -50,4 +52,4 @@ def time_of_day(text: str) -> tuple[int, float] | None:
     seconds = 3600 * hour + 60 * int(found[2] or 0)
     seconds += round(float((found[3] or "0").replace(",", ".")))
     offset = zone_offset(found[5]) if found[5] else math.nan
-    return None if offset is None or seconds > 86400 else (seconds, offset)
+    return None if offset is None or seconds > SECONDS_PER_DAY else (seconds, offset)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from streamgeo.datasets.conventions import SECONDS_PER_DAY
 from streamgeo.errors import InputError
 from streamgeo.io.clock import time_of_day
 from streamgeo.io.headers import plain
@@ -111,7 +112,9 @@ def parse_dates(
         error.index = [day for day, _ in parts].index(texts[error.index])
         raise
     clock = np.array([clocks[time] for _, time in parts], dtype=float).reshape(-1, 2)
-    seconds = 86400 * (np.array(ordinals, dtype=np.int64) - _EPOCH).repeat([n for _, n in runs])
+    seconds = SECONDS_PER_DAY * (np.array(ordinals, dtype=np.int64) - _EPOCH).repeat(
+        [n for _, n in runs]
+    )
     times = (seconds + clock[:, 0].astype(np.int64)).astype("datetime64[s]")
     return Stamps(times, np.array([bool(time) for _, time in parts], dtype=bool), clock[:, 1])
 
@@ -131,7 +134,7 @@ def _split(cell: str, serials: bool = False) -> tuple[str, str]:
         day = datetime.date.fromordinal(_EXCEL_EPOCH + int(found[1])).isoformat()
         if not found[2]:
             return day, ""
-        seconds = 86400 * float(f"0.{found[2]}")
+        seconds = SECONDS_PER_DAY * float(f"0.{found[2]}")
         whole = round(seconds) if len(found[2]) > 5 else 60 * round(seconds / 60)
         return day, f"{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}"
     return cell, ""

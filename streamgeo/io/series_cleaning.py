@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from streamgeo.datasets.conventions import SECONDS_PER_DAY
 from streamgeo.datasets.series import SERIES_VARIABLES, make_series
 from streamgeo.errors import InputError, warn
 from streamgeo.io.series_records import Options, Record, Samples, count_codes, split_codes
@@ -11,7 +12,6 @@ from streamgeo.io.series_time import moment, origin, standard_times
 from streamgeo.io.series_units import in_our_unit
 from streamgeo.limits import MAX_STEPS
 
-_DAY = 86400
 # An interval this many times the usual one is a gap; months of unequal length are not.
 _GAP_RATIO = 1.5
 
@@ -95,7 +95,7 @@ def _with_gaps_handled(series: xr.Dataset, record: Record, options: Options) -> 
         return series
     intervals = np.diff(seconds)
     step = int(np.quantile(intervals, 0.5, method="lower"))
-    missing = np.where(intervals > _GAP_RATIO * step, (intervals - step) / _DAY, 0)
+    missing = np.where(intervals > _GAP_RATIO * step, (intervals - step) / SECONDS_PER_DAY, 0)
     if (left := np.flatnonzero(missing > options.fill_gaps)).size:
         longest = missing.argmax()
         line = known["source_line"].item(longest + 1)

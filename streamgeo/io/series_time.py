@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from streamgeo.datasets.conventions import SECONDS_PER_DAY
 from streamgeo.errors import InputError, Origin, suggestion, warn
 from streamgeo.io.clock import DAYLIGHT_ZONES, zone_offset
 from streamgeo.io.series_records import Options, Times
 
 CLOCKS = ("local", "standard", "utc")
-_HOUR, _DAY = 3600, 86400
+_HOUR = 3600
 _SET_ZONE = (
     'Set time-zone to the zone of the river, such as "America/Los_Angeles" (time_zone= in Python).'
 )
@@ -27,8 +28,8 @@ def standard_times(times: Times, options: Options) -> _Seconds:
         return written
     zone = _zone(options)
     labelled = ~np.isnan(times.stamps.offsets)
-    if not (written % _DAY).any():
-        return written + _DAY // 2
+    if not (written % SECONDS_PER_DAY).any():
+        return written + SECONDS_PER_DAY // 2
     if labelled.any() and not labelled.all():
         cause = "This time has no zone, although others have one."
         raise InputError(cause, "Add its zone.", *origin(times, options, int(labelled.argmin())))
@@ -36,8 +37,8 @@ def standard_times(times: Times, options: Options) -> _Seconds:
         utc = written - times.stamps.offsets.astype(np.int64)
         standard = utc + (_standard_offsets(utc, zone) if zone else _own_offset(times, options))
         # Daily values that begin at the local midnight, written in UTC.
-        return standard if (standard % _DAY).any() else standard + _DAY // 2
-    if options.clock != "utc" and len(np.unique(written % _DAY)) == 1:
+        return standard if (standard % SECONDS_PER_DAY).any() else standard + SECONDS_PER_DAY // 2
+    if options.clock != "utc" and len(np.unique(written % SECONDS_PER_DAY)) == 1:
         return written
     return _from_unlabelled(written, times, zone, options)
 
@@ -113,7 +114,7 @@ def _from_unlabelled(
         return written
     utc = written if options.clock == "utc" else _civil_to_utc(written, times, zone, options)
     standard = utc + _standard_offsets(utc, zone)
-    return standard if (standard % _DAY).any() else standard + _DAY // 2
+    return standard if (standard % SECONDS_PER_DAY).any() else standard + SECONDS_PER_DAY // 2
 
 
 def _civil_to_utc(
@@ -140,7 +141,7 @@ def _refuse_clock_changes(written: _Seconds, times: Times, options: Options) -> 
     direction = -1 if written[-1] < written[0] else 1
     forward = written[::direction]
     steps = np.diff(forward)
-    usual = np.median(steps[steps > 0]) if (steps > 0).any() else _DAY
+    usual = np.median(steps[steps > 0]) if (steps > 0).any() else SECONDS_PER_DAY
     if usual > _HOUR:
         return
     # A record that was sorted has the two passes through the repeated hour interleaved.

@@ -9,6 +9,7 @@ import xarray as xr
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 
+from streamgeo.datasets.conventions import SECONDS_PER_DAY
 from streamgeo.datasets.ensemble import pooling_of
 from streamgeo.errors import InputError
 from streamgeo.experiments.outputs import Output
@@ -201,7 +202,7 @@ def periods_of_rows(times: pd.DatetimeIndex, edges: pd.DatetimeIndex) -> np.ndar
 
 def _periods(times: pd.DatetimeIndex) -> tuple[str, pd.DatetimeIndex]:
     """The shortest period that gives few enough bars, and is not shorter than the outputs' gaps."""
-    days = (times - times[0]).total_seconds().to_numpy() / 86400
+    days = (times - times[0]).total_seconds().to_numpy() / SECONDS_PER_DAY
     # The first gap runs from midnight to the second dawn.
     least = max(np.diff(days).max(initial=0) - 0.5, days[-1] / _MOST_PERIODS)
     name, frequency, length = next((one for one in _PERIODS if one[2] >= least), _PERIODS[-1])

@@ -5,6 +5,7 @@ import datetime as dt
 import numpy as np
 import xarray as xr
 
+from streamgeo.datasets.conventions import SECONDS_PER_DAY
 from streamgeo.datasets.series import REQUIRED_VARIABLES, SERIES_VARIABLES
 from streamgeo.datasets.site import check_site
 from streamgeo.errors import InputError, Origin, Problems, suggestion, warn
@@ -13,7 +14,7 @@ from streamgeo.project.model import Project
 from streamgeo.project.option_checks import check_options, warn_of_options
 from streamgeo.project.water_years import water_year, water_year_start
 
-_DAY = np.timedelta64(86400, "s")
+_DAY = np.timedelta64(SECONDS_PER_DAY, "s")
 # inSTREAM's limit on how far the first and last record may lie inside the run (§8.1).
 _MOST_DAYS_UNCOVERED = 4.0
 

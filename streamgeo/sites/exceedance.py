@@ -3,12 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from streamgeo.datasets.conventions import described
+from streamgeo.datasets.conventions import SECONDS_PER_DAY, described
 from streamgeo.errors import InputError
 
 # The manual's, and the record's two extremes, so that no flow has to be extrapolated (§9.3).
 EXCEEDANCES = (100, 99, *range(95, 0, -5), 0.1, 0)
-_DAY_SECONDS = 86400.0
 
 
 def suggest_flows(series: xr.Dataset) -> xr.DataArray:
@@ -45,5 +44,5 @@ def flow_durations(series: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     if not len(steps):
         return record.to_numpy(), np.ones(1)
     # The value before a gap in the record does not stand for the gap.
-    longest = max(float(np.median(steps)), _DAY_SECONDS)
+    longest = max(float(np.median(steps)), SECONDS_PER_DAY)
     return record.to_numpy(), np.minimum(np.append(steps, steps[-1]), longest)
