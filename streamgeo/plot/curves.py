@@ -107,6 +107,8 @@ def _responses(
         else f"{'with' if value else 'no'} {name.replace('_', ' ')}"
         for name, value in held.items()
     ]
+    if "comment" in found.attrs:
+        stated.append("mean drift of the series")
     found = found.assign_coords(x=("x", x, {"long_name": text, "units": unit}))
     return found, f"{species} in {reach}\n{style.words(', '.join(stated))}"
 

@@ -14,6 +14,7 @@ from streamgeo.errors import InputError
 from streamgeo.project.model import Project
 from streamgeo.project.names import one_of
 from streamgeo.schedule.conditions import CONDITIONS
+from streamgeo.schedule.records import in_seconds, series_records
 from streamgeo.schedule.seasons import GATE, SEASON
 from streamgeo.schedule.steps import STEP
 from streamgeo.schedule.table import Schedule
@@ -45,6 +46,9 @@ def responses(
     Arguments are numbers or DataArrays, which are broadcast: length in cm; depth and distance in m;
     velocity in m/s; temperature in degC; turbidity in NTU; irradiance above the shade in W/m2;
     piscivores per m2. Growth is NaN where the fish cannot swim fast enough.
+
+    Where the series gives a reach's drift, its mean over the run replaces reach-drift-conc, and
+    the attribute `comment` says so.
     """
     given = {
         "length": length,
@@ -65,11 +69,14 @@ def responses(
         cases[name] = array.to_numpy()
         if name != "temperature" and (cases[name] < 0).any():
             raise InputError(f"{name} is negative.", "It must be at least 0.")
-    model = _model(
-        project,
-        one_of("species", species, project.species),
-        one_of("reach", reach, project.reaches),
-    )
+    species = one_of("species", species, project.species)
+    reach = one_of("reach", reach, project.reaches)
+    drift, attributes = _mean_drift(project, reach), {}
+    if drift is None:
+        drift = project.reaches[reach].reach_drift_conc
+    else:
+        attributes["comment"] = f"Drift in {reach} is the series' mean, {drift:.3g} g/cm3."
+    model = _model(project, species, reach, drift)
     assess(model, _river(), empty_stock(model, 1), np.zeros(1, records.FORAGER), cases.reshape(-1))
 
     dims, by_activity = arrays[0].dims, (*arrays[0].dims, "activity")
@@ -87,14 +94,24 @@ def responses(
             "cell_light": (dims, cases["cell_light"], described("W m-2", "light at half depth")),
         },
         coords={**arrays[0].coords, "activity": labels(records.ACTIVITIES), "cause": causes},
+        attrs=attributes,
     )
 
 
-def _model(project: Project, species: str, reach: str) -> Model:
+def _mean_drift(project: Project, reach: str) -> float | None:
+    """g/cm3 over the dates of the run, if the series gives this reach's drift."""
+    own = series_records(project, ["drift"])[list(project.reaches).index(reach)]
+    if "drift" not in own:
+        return None
+    seconds = in_seconds(np.array([0, (project.end_date - project.start_date).days + 1]))
+    return float(own["drift"].totals_between(seconds)[0] / seconds[1])
+
+
+def _model(project: Project, species: str, reach: str, drift: float) -> Model:
     """One reach, one species and one step, a day long."""
     steps, conditions = np.zeros(1, STEP), np.zeros((1, 1), CONDITIONS)
     steps["length"], conditions["flow"] = 1.0, 1.0
-    conditions["drift"] = project.reaches[reach].reach_drift_conc
+    conditions["drift"] = drift
     seasons, gates, unused = np.zeros((1, 1), SEASON), np.zeros((1, 1, 1), GATE), np.empty(0)
     schedule = Schedule(unused, steps, conditions, seasons, gates, unused, unused, {})
     single = dataclasses.replace(

@@ -66,7 +66,8 @@ def potential_growth(
     The fish has the `length` (cm) and the project's parameters, and feeds for a whole day in
     daylight at the `temperature` (degC) and `turbidity` (NTU), by drift or by search, whichever
     pays better. The sheltered share of each cell counts apart from the rest. `growth_area` (m2)
-    is where it gains weight, and `growth` (g/d) its mean gain there.
+    is where it gains weight, and `growth` (g/d) its mean gain there. Drift is as in
+    `streamgeo.responses`.
     """
     from streamgeo.simulation.response import responses
 
@@ -76,13 +77,13 @@ def potential_growth(
         raise InputError(cause, "Give a length above 0, and a temperature.")
     species = species or next(iter(project.species))
     depths, speeds = _tables(site)
-    best = np.zeros((2, *depths.shape))
+    best, notes = np.zeros((2, *depths.shape)), {}
     reach_of, reaches = reach_of_cells(site), enumerate(reach_names(site))
     for (index, reach), level in itertools.product(reaches, range(depths.shape[1])):
         wet = (depths[:, level] > 0) & (reach_of == index)
         if not wet.any():
             continue
-        rates = responses(
+        found = responses(
             project,
             length=length,
             depth=xr.DataArray(depths[wet, level], dims="case"),
@@ -92,7 +93,8 @@ def potential_growth(
             shelter=xr.DataArray([True, False], dims="shelter"),
             species=species,
             reach=reach if len(project.reaches) > 1 else None,
-        )["growth_rate"]
+        )
+        rates, notes[reach] = found["growth_rate"], found.attrs.get("comment")
         best[:, wet, level] = (
             rates.fillna(0).max("activity").transpose("shelter", "case").clip(min=0)
         )
@@ -109,7 +111,7 @@ def potential_growth(
             "growth_area": area.assign_attrs(described("m2", "area where the fish gains weight")),
             "growth": growth.assign_attrs(described("g d-1", "mean growth rate in that area")),
         },
-        attrs={"comment": comment},
+        attrs={"comment": " ".join([comment, *filter(None, notes.values())])},
     )
 
 
