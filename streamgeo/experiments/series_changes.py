@@ -13,7 +13,7 @@ from streamgeo.datasets.series import SERIES_VARIABLES, SOURCE_COORDINATES, with
 from streamgeo.errors import InputError, suggestion
 from streamgeo.project.declaration import DayOfYear
 from streamgeo.project.names import one_of
-from streamgeo.schedule.seasons import within
+from streamgeo.schedule.seasons import in_season
 
 # In the order in which they apply.
 _OPERATIONS = {"scale": np.multiply, "offset": np.add, "floor": np.maximum, "cap": np.minimum}
@@ -31,7 +31,7 @@ def changed_series(series: xr.Dataset, name: str, change: Any) -> xr.Dataset:
     chosen = np.ones(old.shape, bool)
     if "season" in change:
         days = series["time"].to_numpy().astype("datetime64[D]")
-        chosen &= within(days, *change["season"])[:, None]
+        chosen &= in_season(days, *change["season"])[:, None]
     if "reach" in change:
         reaches = series["reach"].to_numpy()
         chosen &= reaches == one_of("reach", change["reach"], list(reaches))
@@ -64,12 +64,11 @@ def _checked_change(name: str, change: Any) -> dict[str, Any]:
         raise InputError(f"The floor of {name} is above its cap.", "Correct one of them.")
     if "season" in change:
         try:
-            days = TypeAdapter(tuple[DayOfYear, DayOfYear]).validate_python(change["season"])
+            days = TypeAdapter(tuple[DayOfYear, DayOfYear])
+            change["season"] = days.validate_python(change["season"])
         except ValidationError:
             remedy = 'Give its first and last day as month/day, like ["6/1", "9/30"].'
             raise InputError(f"The season is {change['season']!r:.60}.", remedy) from None
-        # A season to the end of February does not stop a day early in leap years.
-        change["season"] = days[0], "2/29" if days[1] == "2/28" else days[1]
     return change
 
 

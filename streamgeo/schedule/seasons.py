@@ -37,6 +37,14 @@ def within(dates: np.ndarray, first_day: str, last_day: str) -> np.ndarray:
     return (days >= first) | (days <= last)
 
 
+def in_season(dates: np.ndarray, first_day: str, last_day: str) -> np.ndarray:
+    """As `within`, but 2/28 stands for the end of February, since 2/29 cannot be given.
+
+    Spawning does not use it: §9.27.3 allows none after the last day, in any year.
+    """
+    return within(dates, first_day, "2/29" if last_day == "2/28" else last_day)
+
+
 def species_seasons(dates: np.ndarray, species: SpeciesParameters) -> np.ndarray:
     seasons = np.zeros(len(dates), SEASON)
     seasons["is_open"] = within(dates, species.trout_spawn_start_day, species.trout_spawn_end_day)

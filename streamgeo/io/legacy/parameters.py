@@ -1,5 +1,6 @@
 """Turns the parameters of an older project into those of the run, its reaches and its species."""
 
+import calendar
 import math
 import re
 from itertools import count, takewhile
@@ -82,8 +83,7 @@ def _derive_angling_seasons(transfer: Transfer, habitat: Values) -> None:
     highest, origin = max(pressures), habitat.origin("habAnglePressJan")
     transfer.derive("reach-angling-pressure", highest, origin, "the highest of habAnglePress")
     if highest > 0:
-        # Each month runs into the next, whose row wins, so that 29 February has a value.
-        ends = [f"{month}/1" for month in range(2, 13)] + ["12/31"]
+        ends = [f"{month}/{calendar.monthrange(2001, month)[1]}" for month in range(1, 13)]
         rows = enumerate(zip(ends, pressures, strict=True), start=1)
         seasons = [[f"{month}/1", end, round(each / highest, 6)] for month, (end, each) in rows]
         transfer.derive("reach-angling-seasons", seasons, origin, "each month's share of that")
