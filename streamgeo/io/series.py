@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from numbers import Integral, Real
 from os import PathLike
@@ -23,7 +23,7 @@ from streamgeo.errors import InputError, suggestion
 from streamgeo.io.rdb import is_rdb_header, rdb_records
 from streamgeo.io.series_choice import by_reach, choose
 from streamgeo.io.series_cleaning import cleaned
-from streamgeo.io.series_records import Options, Record
+from streamgeo.io.series_records import Doubt, Options, Record
 from streamgeo.io.series_store import CLASSIC_NETCDF, check_classic_netcdf, store_records
 from streamgeo.io.series_table import is_series_header, table_records
 from streamgeo.io.store import open_store
@@ -93,16 +93,30 @@ def read_series(
     found, on `time` in local standard time with daily values at noon, and on `reach` if the file
     or `gauge` names reaches. NaN marks times without a record of a variable.
     """
-    settings = dict(locals())
+    return _read(dict(locals()), ())
+
+
+def read_series_to_check(
+    path: str | PathLike[str], unreported: Collection[Doubt], **options: Any
+) -> xr.Dataset:
+    """`read_series` for callers that look for the `unreported` themselves, with better advice."""
+    arguments = inspect.signature(read_series).bind(path, **options)
+    arguments.apply_defaults()
+    return _read(arguments.arguments, unreported)
+
+
+def _read(settings: Mapping[str, Any], unreported: Collection[Doubt]) -> xr.Dataset:
     _check_settings(settings)
+    path, turbidity_per_flow = settings["path"], settings["turbidity_per_flow"]
     sources = {name: settings[name] for name in SERIES_VARIABLES if settings[name] is not None}
-    if turbidity_per_flow is not None and turbidity is not None:
+    if turbidity_per_flow is not None and "turbidity" in sources:
         raise InputError("turbidity and turbidity-per-flow are both set.", "Keep one.", path)
     replaced = {*sources, *(() if turbidity_per_flow is None else ["turbidity"])}
-    series = _read_file(_options(settings), [n for n in SERIES_VARIABLES if n not in replaced])
+    options = _options(settings, unreported)
+    series = _read_file(options, [n for n in SERIES_VARIABLES if n not in replaced])
     for name, source in sources.items():
         if not isinstance(source, Real):
-            series = _with_second_file(series, name, source, settings)
+            series = _with_second_file(series, name, source, settings, unreported)
     if "time" not in series.coords:
         remedy = "Label the columns like 'Flow (cfs)', or set columns. Check reject-codes if set."
         raise InputError("No flow, temperature or turbidity was found to read.", remedy, path)
@@ -177,7 +191,7 @@ def _check_settings(settings: Mapping[str, Any]) -> None:
             raise InputError(f"{setting} cannot be {value!r}.", f"It must be {expected}.")
 
 
-def _options(settings: Mapping[str, Any]) -> Options:
+def _options(settings: Mapping[str, Any], unreported: Collection[Doubt]) -> Options:
     units = {name: settings.get(f"{name}_unit") for name in SERIES_VARIABLES}
     codes = settings["reject_codes"] or ()
     plain = ("path", "gauge", "time_zone", "clock", "sheet", "date_order", "decimal")
@@ -187,6 +201,7 @@ def _options(settings: Mapping[str, Any]) -> Options:
         units={name: unit for name, unit in units.items() if unit is not None},
         reject_codes=codes.replace(",", " ").split() if isinstance(codes, str) else codes,
         fill_gaps=settings["fill_gaps"] or 0,
+        unreported=unreported,
     )
 
 
@@ -261,7 +276,11 @@ def _one_gauge(records: list[Record], variables: Sequence[str], options: Options
 
 
 def _with_second_file(
-    series: xr.Dataset, name: str, source: Source, settings: Mapping[str, Any]
+    series: xr.Dataset,
+    name: str,
+    source: Source,
+    settings: Mapping[str, Any],
+    unreported: Collection[Doubt],
 ) -> xr.Dataset:
     own = _keywords(source) if isinstance(source, Mapping) else {"path": source}
     for key in own.keys() & {*SERIES_VARIABLES, "turbidity_per_flow"}:
@@ -269,7 +288,7 @@ def _with_second_file(
     columns = {key: label for key, label in (settings["columns"] or {}).items() if key == name}
     combined = {**settings, **_OWN_TO_FILE, "columns": columns, **own}
     _check_settings(combined)
-    options = _options(combined)
+    options = _options(combined, unreported)
     second = _read_file(options, [name])
     if name not in second:
         remedy = f"Label its column '{name}', or set columns."

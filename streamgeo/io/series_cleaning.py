@@ -74,7 +74,7 @@ def _warn_of_values(
 ) -> None:
     variable = SERIES_VARIABLES[record.variable]
     outside = np.flatnonzero((values < variable.minimum) | (values > variable.maximum))
-    if outside.size:
+    if outside.size and "range" not in options.unreported:
         message = (
             f"The {_name(record)} is outside {variable.minimum:g} to {variable.maximum:g} at "
             f"{_count(outside.size, 'time')}, first here with {values[outside[0]]:g}. "
@@ -96,7 +96,8 @@ def _with_gaps_handled(series: xr.Dataset, record: Record, options: Options) -> 
     intervals = np.diff(seconds)
     step = int(np.quantile(intervals, 0.5, method="lower"))
     missing = np.where(intervals > _GAP_RATIO * step, (intervals - step) / SECONDS_PER_DAY, 0)
-    if (left := np.flatnonzero(missing > options.fill_gaps)).size:
+    left = np.flatnonzero(missing > options.fill_gaps)
+    if left.size and "gaps" not in options.unreported:
         longest = missing.argmax()
         line = known["source_line"].item(longest + 1)
         message = (

@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,8 @@ _NO_VALUE = frozenset("ice eqp ssn bkw dis rat mnt fld pr nd tst ***".split())  
 _NO_FLOW = frozenset(["dry", "zfl"])
 _NO_DATA_NUMBERS = (-999.0, -9999.0, -99999.0, -999999.0)
 
+Doubt = Literal["gaps", "range"]
+
 
 @dataclass(frozen=True)
 class Options:
@@ -44,6 +46,8 @@ class Options:
     sheet: str | None = None
     date_order: str | None = None
     decimal: str | None = None
+    # What the caller checks itself, and so gets no warning of.
+    unreported: Collection[Doubt] = ()
 
 
 class Times(NamedTuple):

@@ -1,6 +1,5 @@
 """The user's water temperature, in any of its forms, as a column for each site."""
 
-import warnings
 from collections.abc import Mapping
 from os import PathLike
 from typing import Any
@@ -10,7 +9,7 @@ import xarray as xr
 
 from streamgeo.datasets.series import SERIES_VARIABLES
 from streamgeo.errors import InputError
-from streamgeo.io.series import read_series
+from streamgeo.io.series import read_series_to_check
 from streamgeo.io.table import read_table
 
 
@@ -32,10 +31,8 @@ def _records(source: Any, sites: list[str], options: dict[str, Any]) -> Any:
     """One record for all sites, or a dict of sources by site."""
     if isinstance(source, str | PathLike):
         gauge = {site: site for site in sites} if _names_sites(source) else None
-        with warnings.catch_warnings():
-            # The fit fills the gaps, and reports those that matter to it.
-            warnings.filterwarnings("ignore", ".*To interpolate, set fill-gaps")
-            series = read_series(source, gauge=gauge, **options)
+        # The fit fills the gaps, and reports those that matter to it.
+        series = read_series_to_check(source, ("gaps",), gauge=gauge, **options)
         if "temperature" not in series:
             raise InputError("This file has no temperature.", "Label its column so.", source)
         source = series

@@ -1,21 +1,17 @@
 """The time series files of a project's reaches (manual §13.5)."""
 
-import warnings
 from contextlib import suppress
 from pathlib import Path
 
 import xarray as xr
 
 from streamgeo.datasets.series import for_reaches, join_reaches
-from streamgeo.errors import InputError, Problems, StreamgeoWarning, warn
+from streamgeo.errors import InputError, Problems, warn
 from streamgeo.io.netlogo.parameter_file import ParameterFile
 from streamgeo.io.netlogo.parameters import date_order
-from streamgeo.io.series import read_series
+from streamgeo.io.series import read_series_to_check
 from streamgeo.io.series_table import is_series_header
 from streamgeo.io.table import read_table
-
-# The project's checks report these, for the dates of the run and with remedies that a .nls has.
-_CHECKED_LATER = ".*(fill-gaps|A run cannot use these)"
 
 
 def read_reach_series(file: ParameterFile, reaches: list[str]) -> xr.Dataset:
@@ -39,9 +35,10 @@ def _read(path: Path, order: str | None) -> xr.Dataset:
         flow_unit = None if table.unit("flow") else "m3/s"
         if not is_series_header(table.header, {}):
             columns["time"] = table.header[0]
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", _CHECKED_LATER, StreamgeoWarning)
-        series = read_series(path, columns=columns, date_order=order, flow_unit=flow_unit)
+    # The project's checks report these, for the dates of the run and with remedies that a .nls has.
+    series = read_series_to_check(
+        path, ("gaps", "range"), columns=columns, date_order=order, flow_unit=flow_unit
+    )
     if "drift" in series:
         warn("The drift column replaces reach-drift-conc here, although NetLogo ignores it.", path)
     return series
