@@ -38,7 +38,7 @@ OutputName = Annotated[
     typer.Option(
         "--variable",
         metavar="NAME",
-        help="The output, such as abundance, eggs_emerged or deaths:starvation.",
+        help="The output, such as abundance, eggs_emerged or deaths:condition.",
     ),
 ]
 Age = Annotated[str | None, typer.Option(metavar="AGE", help="Such as 1 or 1+; by default all.")]

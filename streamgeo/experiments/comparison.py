@@ -42,7 +42,7 @@ def measure(
     Parameters
     ----------
     output
-        A variable of `population` or `redds`. Labels select a part, as in "deaths:starvation".
+        A variable of `population` or `redds`. Labels select a part, as in "deaths:condition".
     age
         Such as 1, or "1+" for 1 and older. Like `species` and `reach`, it is all if left out.
     warm_up

@@ -51,7 +51,7 @@ class Output:
     def find(
         cls, groups: Groups, output: str, age: Age, species: str | None, reach: str | None
     ) -> "Output":
-        """`output` is a variable, which labels may follow, as in "deaths:starvation"."""
+        """`output` is a variable, which labels may follow, as in "deaths:condition"."""
         name, *wanted = (part.strip() for part in str(output).split(":"))
         name = re.sub(r"[\s-]+", "_", name.lower())
         homes = {str(v).lower(): (g, str(v)) for g, data in groups.items() for v in data.data_vars}

@@ -1,9 +1,13 @@
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import streamgeo as sg
+from streamgeo.cli.studies import OutputName
 from streamgeo.experiments import compare, ensemble, measure, rank_scenarios
+from streamgeo.experiments.outputs import Output
 from tests.experiments.stream import made_up
 
 MEAN = {"pooling": "mean"}
@@ -136,3 +140,10 @@ def test_a_census_on_the_day_that_the_warm_up_ends_is_left_out():
     one = made_up(["A"], 1, biomass=(ROWS * [1, 0], {}))
     one["population"]["is_census"].to_numpy()[2] = True
     assert measure(one, warm_up=1).item() == 1000
+
+
+def test_the_outputs_that_the_help_gives_as_examples_exist(project, on):
+    result = ensemble(project, **on)
+    texts = [OutputName.__metadata__[0].help, measure.__doc__, Output.find.__doc__]
+    for text in texts:
+        assert measure(result, re.search(r"deaths:\w+", text)[0]).item() >= 0
