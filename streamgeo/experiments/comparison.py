@@ -80,8 +80,7 @@ def compare(
     warm_up, groups = _warm_up(tree, warm_up), groups_of(tree)
     measured = measure(tree, output, age=age, species=species, reach=reach, warm_up=warm_up)
     members = _member_table(tree, measured)
-    members["extinct"] = extinct(groups, species, reach)
-    members["extinct"] = members["extinct"].mask(members["scenario"].isin(_at_sea(tree, species)))
+    members["extinct"] = extinct(tree, species, reach)
     members["water"] = _water(groups, reach, warm_up)
     scenarios = list(members["scenario"].unique())
     baseline = one_of("scenario", scenarios[0] if baseline is None else baseline, scenarios)
@@ -130,17 +129,6 @@ def _warm_up(tree: xr.DataTree, warm_up: int | None) -> int:
     if warm_up is None:
         return int(json.loads(tree.attrs["parameters"])["census-years-to-skip"])
     return warm_up
-
-
-def _at_sea(tree: xr.DataTree, species: str | None) -> list[str]:
-    """Scenarios whose spawners arrive from outside, so that an empty river is no extinction."""
-    wanted = [species] if species else plain_values(groups_of(tree)["population"]["species"])
-    found = []
-    for name, inputs in json.loads(tree.attrs["scenarios"]).items():
-        arriving = {row["species"].lower() for row in json.loads(inputs["fish_input"])["arrivals"]}
-        if all(one.lower() in arriving for one in wanted):
-            found.append(name)
-    return found
 
 
 def _member_table(tree: xr.DataTree, measured: xr.DataArray) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Reduces a variable of an ensemble to one number per member (manual §25.2)."""
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -141,13 +142,26 @@ def member_values(groups: Groups, output: Output, warm_up: int) -> xr.DataArray:
     return xr.DataArray(values, on_member, ("member",), output.variable, attributes)
 
 
-def extinct(groups: Groups, species: str | None, reach: str | None) -> np.ndarray:
+def extinct(tree: xr.DataTree, species: str | None, reach: str | None) -> np.ndarray:
     """Per member, 1 if neither a fish nor an egg is alive at the end, else 0; NaN if unknown."""
+    groups = groups_of(tree)
     last = np.array([groups["population"].sizes["time"] - 1])
     fish = Output.find(groups, "abundance", None, species, reach).at(groups, last)[:, 0]
     eggs = Output.find(groups, "eggs_remaining", None, species, reach)
     alive = fish + eggs.over(groups, eggs.rows_after(groups, 0))
-    return np.where(np.isnan(alive), np.nan, alive == 0)
+    at_sea = np.isin(plain_values(groups["population"]["scenario"]), _at_sea(tree, species))
+    return np.where(np.isnan(alive) | at_sea, np.nan, alive == 0)
+
+
+def _at_sea(tree: xr.DataTree, species: str | None) -> list[str]:
+    """Scenarios whose spawners arrive from outside, so that an empty river is no extinction."""
+    wanted = [species] if species else plain_values(groups_of(tree)["population"]["species"])
+    found = []
+    for name, inputs in json.loads(tree.attrs["scenarios"]).items():
+        arriving = {row["species"].lower() for row in json.loads(inputs["fish_input"])["arrivals"]}
+        if all(one.lower() in arriving for one in wanted):
+            found.append(name)
+    return found
 
 
 def defined_mean(values: np.ndarray, axis: int) -> np.ndarray:

@@ -105,7 +105,7 @@ def sensitivity(
         runner.announce(plan.size, layout, plan)
         with runner.run(plan, layout, out) as tree:
             groups = groups_of(tree)
-            values, extinctions = response.over(groups, rows), extinct(groups, species, reach)
+            values, extinctions = response.over(groups, rows), extinct(tree, species, reach)
     if died_out := int(np.nansum(extinctions)):
         warn(f"{died_out:,} of {plan.size:,} runs ended with no fish and no eggs.")
     by_set = defined_mean(values.reshape(-1, replicates), axis=1)

@@ -106,3 +106,10 @@ def test_a_faulty_analysis_is_refused_before_any_run(
     with pytest.raises(sg.InputError, match=message):
         sensitivity(project, ranges, out=tmp_path / "s.zarr", **options, **on)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.filterwarnings("ignore:None of the arrivals")
+def test_salmon_at_sea_are_not_extinct(on):
+    summer = {"start-date": "2011-08-01", "end-date": "2011-08-02"}
+    table = sensitivity(sg.load("salmon", summer), {"reach-shading": "10%"}, samples=3, **on)
+    assert table.attrs["extinct_runs"] == 0
