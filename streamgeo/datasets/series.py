@@ -95,7 +95,7 @@ def with_turbidity_following(old: xr.Dataset, new: xr.Dataset) -> xr.Dataset:
     Both are on (time, reach), with the same reaches.
     """
     factors = _turbidity_factors(old)
-    if not factors or "turbidity" not in old:
+    if not (factors and "flow" in old and "turbidity" in old):
         return new
     turbidity = new["turbidity"].to_numpy().astype(float)
     for factor in factors:
