@@ -12,6 +12,7 @@ import xarray as xr
 
 from streamgeo.datasets.mesh import crs_wkt
 from streamgeo.errors import InputError, suggestion, warn
+from streamgeo.io.vector_files import check_feature_count, layers_of
 
 _SHAPEFILE_NAME_LENGTH = 10
 _RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".asc", ".img", ".flt", ".bil", ".adf", ".nc")
@@ -139,17 +140,19 @@ def reprojected(
 
 def _read_file(path: Path) -> Any:
     import geopandas
-    import pyogrio
 
     if not path.exists():
         raise InputError("There is no such file.", "Check the path.", path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            names = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
+            names = list(layers_of(path))
             if len(names) == 1:
+                check_feature_count(path, names[0])
                 return geopandas.read_file(path, layer=names[0])
-    except (RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
         remedy = "Give a GeoPackage, a GeoJSON file, or a shapefile with its .shx and .dbf."
         raise InputError("This cannot be read as a vector layer.", remedy, path) from error
     cause = f"This holds {len(names)} layers of shapes{': ' if names else ''}{', '.join(names)}."

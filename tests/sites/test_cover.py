@@ -96,3 +96,19 @@ def test_faulty_rasters_and_a_site_without_a_crs(tmp_path):
         cover("gravel_fraction", write_raster(tmp_path / "a.tif", ones, 1, ORIGIN + 500))
     with pytest.raises(InputError, match="--crs"):
         cover("gravel_fraction", layer([box(0, 0, 5, 5)]), strip(crs=None))
+
+
+def test_a_layer_that_points_to_other_data_is_not_followed(tmp_path):
+    layer([box(0, 0, 4, 4)]).to_file(tmp_path / "gravel.geojson")
+    source = '<SrcDataSource relativeToVRT="1">gravel.geojson</SrcDataSource>'
+    text = f'<OGRVRTDataSource><OGRVRTLayer name="gravel">{source}</OGRVRTLayer></OGRVRTDataSource>'
+    (tmp_path / "gravel.shp").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match="not followed"):
+        cover("gravel_fraction", tmp_path / "gravel.shp")
+
+
+def test_a_layer_with_too_many_features_is_refused(tmp_path, monkeypatch):
+    layer([box(0, 0, 1, 1), box(1, 1, 2, 2)]).to_file(tmp_path / "gravel.gpkg")
+    monkeypatch.setattr("streamgeo.io.vector_files.MAX_CELLS", 1)
+    with pytest.raises(InputError, match="too many features"):
+        cover("gravel_fraction", tmp_path / "gravel.gpkg")

@@ -13,10 +13,8 @@ from streamgeo.errors import InputError, Origin, Problems, suggestion, warn
 from streamgeo.io.cell_tables import first_few
 from streamgeo.io.netlogo.parameter_file import ParameterFile
 from streamgeo.io.netlogo.vocabulary import GIS_PROPERTIES
-from streamgeo.limits import MAX_CELLS
+from streamgeo.io.vector_files import check_feature_count, layers_of
 
-# GDAL formats that hold no cells, but queries, commands or addresses to fetch them with.
-_INDIRECT_FORMATS = (b"<ogrvrt", b"<ogrwfs", b"wfs_capabilities", b"gdal_streamed_alg")
 _UNITS_WITHOUT_CRS = {"metres": 1.0, "feet": FOOT}
 _GROSS_AREA_RATIO = 1.5
 
@@ -55,23 +53,15 @@ def _read_layer(file: Path) -> tuple[str | None, np.ndarray, dict[str, np.ndarra
     import pyogrio
 
     try:
-        if file.is_file():
-            with file.open("rb") as stream:
-                start = stream.read(4096).lower()
-            if any(mark in start for mark in _INDIRECT_FORMATS):
-                cause = "This file holds instructions for getting cells, which are not followed."
-                raise InputError(cause, "Save the cells as a shapefile or GeoPackage.", file)
         with warnings.catch_warnings():
             # What matters in GDAL's warnings shows in the checks of the cells.
             warnings.simplefilter("ignore")
-            layers = pyogrio.list_layers(file)
-            areas = [name for name, kind in layers if kind and "Polygon" in kind]
+            areas = [name for name, kind in layers_of(file).items() if "Polygon" in kind]
             if len(areas) > 1:
                 cause = f"This has several layers of polygons: {first_few(areas)}."
                 raise InputError(cause, "Save the cells in a file of their own.", file)
             layer = areas[0] if areas else None
-            if pyogrio.read_info(file, layer=layer)["features"] > MAX_CELLS:
-                raise InputError("This has too many cells.", f"The limit is {MAX_CELLS:,}.", file)
+            check_feature_count(file, layer)
             meta, _, shapes, values = pyogrio.raw.read(file, layer=layer, force_2d=True)
     except InputError:
         raise
