@@ -11,12 +11,13 @@ from streamgeo.errors import InputError
 from streamgeo.io.series_records import Options, Record
 from streamgeo.io.text import shown
 
-# A value in our unit is (value + shift) * scale. Spellings are as `_normal` leaves them.
+# A value in our unit is (value + shift) * scale. Spellings are as `_normal` leaves them, or as
+# `headers.plain` leaves the end of a label.
 _Conversion = tuple[float, float]
 _SPELLINGS: dict[str, dict[_Conversion, str]] = {
     "flow": {
-        (0.0, 1.0): "m3/s m3s m3ps cms cumec cumecs",
-        (0.0, FOOT**3): "cfs ft3/s ft3s cusec cusecs",
+        (0.0, 1.0): "m3/s m3s m3s1 m3sec m3ps cms cumec cumecs",
+        (0.0, FOOT**3): "cfs ft3/s ft3s ft3s1 ft3sec cusec cusecs",
         (0.0, 1000 * FOOT**3): "kcfs",
         (0.0, 1e-3): "l/s lps",
     },
@@ -53,6 +54,12 @@ def conversion(variable: str, unit: str) -> _Conversion | None:
     normal = _normal(unit)
     known = (how for how, names in _SPELLINGS[variable].items() if normal in names.split())
     return next(known, None)
+
+
+def spellings_of(variable: str, unit: str) -> list[str]:
+    """The ways to write a unit that `conversion` knows."""
+    how = conversion(variable, unit)
+    return _SPELLINGS[variable][how].split() if how else []
 
 
 def in_our_unit(

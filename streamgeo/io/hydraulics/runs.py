@@ -13,13 +13,15 @@ from streamgeo.io.headers import plain
 from streamgeo.io.hydraulics.options import ReadOptions, is_feet, parse_crs
 from streamgeo.io.hydraulics.reading import read_hydraulics
 from streamgeo.io.paths import find_file
+from streamgeo.io.series_units import conversion, spellings_of
 from streamgeo.io.table import Table, read_table
 
 DEFAULT_REACH = "Reach"
 CUBIC_METRES_PER_SECOND = {"m3/s": 1.0, "cfs": FOOT**3}
 _FLOW_UNITS = {
-    **dict.fromkeys(("m3s", "m3s1", "m3sec", "cms", "cumecs"), "m3/s"),
-    **dict.fromkeys(("cfs", "ft3s", "ft3s1", "ft3sec", "cusecs"), "cfs"),
+    plain(spelling): unit
+    for unit in CUBIC_METRES_PER_SECOND
+    for spelling in spellings_of("flow", unit)
 }
 _FLOW_LABELS = {
     name + ending: _FLOW_UNITS.get(ending)
@@ -79,10 +81,14 @@ def read_runs(
 
 def _flow_unit(table: Table, given: str | None) -> str | None:
     def known(unit: str | None) -> str | None:
-        if unit and plain(unit) not in _FLOW_UNITS:
-            cause = f"The flow unit {unit!r} is unknown."
-            raise InputError(cause, "Give flows in m3/s or cfs.", table.path)
-        return _FLOW_UNITS[plain(unit)] if unit else None
+        if not unit:
+            return None
+        how = conversion("flow", unit) or conversion("flow", plain(unit))
+        for name in CUBIC_METRES_PER_SECOND:
+            if how == conversion("flow", name):
+                return name
+        cause = f"The flow unit {unit!r} is unknown."
+        raise InputError(cause, "Give flows in m3/s or cfs.", table.path)
 
     stated = known(table.unit("flow")) or _FLOW_LABELS.get(plain(table.label("flow")))
     if stated and given and stated != known(given):
