@@ -1,35 +1,24 @@
 """The small table that ends a run."""
 
-import numpy as np
 import xarray as xr
+
+from streamgeo.datasets.census import census_along, reported_rows
 
 _MOST_DATES = 10
 
 
 def census_table(population: xr.Dataset) -> str:
     """Fish and their mean length by age at the last censuses and at the end, over all reaches."""
-    is_census = population["is_census"].to_numpy()
-    days = population["time"].to_numpy().astype("datetime64[D]")
-    rows = np.flatnonzero(is_census).tolist()
-    if not rows or days[rows[-1]] != days[-1]:
-        rows.append(len(days) - 1)
-    rows = rows[-_MOST_DATES:]
-    fish = population["abundance"].to_numpy()[rows]
-    length = np.nansum(fish * population["mean_length"].to_numpy()[rows], axis=1)
-    fish = fish.sum(axis=1)
-    biomass = population["biomass"].to_numpy()[rows].sum(axis=(1, 3)) / 1000
-
+    part = population.isel(time=reported_rows(population)[-_MOST_DATES:])
+    days = part["time"].to_numpy().astype("datetime64[D]")
     ages = [f"Age {age}" for age in population["age_class"].to_numpy()]
     lines = [["Date", "Species", *ages[:-1], f"{ages[-1]}+", "Biomass"]]
     for kind, species in enumerate(population["species"].to_numpy()):
-        for position, row in enumerate(rows):
-            counts = [
-                f"{count:,} ({total / count:4.1f} cm)" if count else "0"
-                for count, total in zip(fish[position, kind], length[position, kind], strict=True)
-            ]
-            lines.append(
-                [str(days[row]), str(species), *counts, f"{biomass[position, kind]:.1f} kg"]
-            )
+        census = census_along(part.isel(species=kind), "time")
+        for day, fish, lengths, biomass in zip(days, *census, strict=True):
+            pairs = zip(fish, lengths, strict=True)
+            counts = [f"{count:,} ({cm:4.1f} cm)" if count else "0" for count, cm in pairs]
+            lines.append([str(day), str(species), *counts, f"{biomass / 1000:.1f} kg"])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)
 

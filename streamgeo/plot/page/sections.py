@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from streamgeo.datasets.census import census_along, reported_rows
 from streamgeo.datasets.ensemble import COMPLETE, varied_parameters
 from streamgeo.errors import InputError
 from streamgeo.experiments.comparison import compare
@@ -70,12 +71,10 @@ def _fill_for_run(section: Section, tree: xr.DataTree) -> None:
 
 
 def _censuses(population: xr.Dataset) -> list[Table]:
-    """Of one species. The last output is a row too, unless it falls on a census day."""
-    days = population.indexes["time"].strftime("%Y-%m-%d")
-    rows = np.flatnonzero(population["is_census"].to_numpy()).tolist()
-    names = list(days[rows])
-    if days[-1] not in names:
-        rows, names = [*rows, len(days) - 1], [*names, f"{days[-1]} (end)"]
+    """Of one species."""
+    rows, is_census = reported_rows(population), population["is_census"].to_numpy()
+    times = population.indexes["time"]
+    names = [f"{times[row]:%Y-%m-%d}{'' if is_census[row] else ' (end)'}" for row in rows]
     caption = "Fish at each census, with their mean length"
     if len(rows) > _MOST_CENSUSES:
         caption += f" (the last {_MOST_CENSUSES} of {len(rows):,})"
@@ -88,15 +87,15 @@ def _censuses(population: xr.Dataset) -> list[Table]:
 
 
 def _fish_table(caption: str, part: xr.Dataset, along: str, names: list[str]) -> Table:
-    fish = source.summed(part["abundance"], along, "age_class")
-    lengths = source.summed((part["abundance"] * part["mean_length"]).fillna(0), along, "age_class")
-    biomass, body = source.summed(part["biomass"], along), []
-    for row, name in enumerate(names):
-        pairs = zip(fish[row], lengths[row], strict=True)
-        ages = [f"{count:,} ({cm / count:.1f}\xa0cm)" if count else "0" for count, cm in pairs]
-        body.append([name, *ages, f"{biomass[row]:,.0f}"])
+    census, body = census_along(part, along), []
+    for name, fish, lengths, biomass in zip(names, *census, strict=True):
+        pairs = zip(fish, lengths, strict=True)
+        ages = [f"{count:,} ({cm:.1f}\xa0cm)" if count else "0" for count, cm in pairs]
+        body.append([name, *ages, f"{biomass:,.0f}"])
     first = "Date" if along == "time" else "Reach"
-    return Table(caption, [first, *style.age_names(fish.shape[1]), "Biomass (g)"], body, 1)
+    return Table(
+        caption, [first, *style.age_names(part.sizes["age_class"]), "Biomass (g)"], body, 1
+    )
 
 
 def _fill_for_ensemble(section: Section, tree: xr.DataTree) -> None:
