@@ -15,6 +15,7 @@ from PIL import Image
 from scipy import stats
 
 import streamgeo as sg
+from streamgeo.experiments.intervals import t_margin
 
 SCENARIOS = {
     "No fishing": {},
@@ -47,9 +48,8 @@ def censuses(ensemble):
 
 def mean_and_margin(values):
     """The mean over replicates that have a value, and half of its 95% t interval."""
-    count = values.count("replicate")
-    error = values.std("replicate", ddof=1) / np.sqrt(count)
-    return values.mean("replicate"), error * stats.t.ppf(0.975, count - 1)
+    margin = t_margin(values.std("replicate", ddof=1), values.count("replicate"), 0.95)
+    return values.mean("replicate"), margin
 
 
 def trends(yearly):

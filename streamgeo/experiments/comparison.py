@@ -9,6 +9,7 @@ import xarray as xr
 from streamgeo.datasets.ensemble import COMPLETE, plain_values, varied_parameters
 from streamgeo.errors import InputError, warn
 from streamgeo.experiments.ensembles import Ensemble, as_ensemble
+from streamgeo.experiments.intervals import t_margin
 from streamgeo.experiments.outputs import (
     Age,
     Groups,
@@ -149,9 +150,7 @@ def _member_table(tree: xr.DataTree, measured: xr.DataArray) -> pd.DataFrame:
 
 
 def _interval(values: pd.api.typing.SeriesGroupBy, confidence: float) -> tuple[pd.Series, ...]:
-    from scipy import stats
-
-    half = stats.t.ppf((1 + confidence) / 2, values.count() - 1) * values.sem()
+    half = t_margin(values.std(), values.count(), confidence)
     return values.mean() - half, values.mean() + half
 
 

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+
+from streamgeo.experiments.intervals import t_margin
 
 CONFIDENCE = 0.95
 LEAST_PAIRS = 3
@@ -71,7 +72,7 @@ def judge(pairs: Sequence[tuple[float, float]], expected: Expectation) -> Findin
     if len(values) < LEAST_PAIRS:
         return Finding(math.nan, math.nan, math.nan, math.nan, len(values), False)
     effects = values[:, 0] - values[:, 1]
-    spread = stats.t.ppf((1 + CONFIDENCE) / 2, len(effects) - 1) * stats.sem(effects)
+    spread = t_margin(effects.std(ddof=1), len(effects), CONFIDENCE)
     low, high = effects.mean() - spread, effects.mean() + spread
     holds = any(least < low and high < most for least, most in expected.ranges)
     treatment, control = values.mean(axis=0)
