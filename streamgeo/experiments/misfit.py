@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from streamgeo.datasets.ensemble import pooling_of
+from streamgeo.datasets.run_years import year_starts, years_of
 from streamgeo.errors import InputError, Problems, warn
 from streamgeo.experiments.outputs import Groups, Output, census_rows, first_row, parse_age
 from streamgeo.io.targets import Target
@@ -114,8 +115,7 @@ def _rows(
         cause = f"{target.date} is within the warm-up of {warm_up} years."
         raise InputError(cause, "Shorten the warm-up, or remove this target.")
     if output.group == "redds":
-        years = day.year - times[0].year
-        return np.array([years - (day < times[0] + pd.DateOffset(years=years))])
+        return years_of([day], year_starts(times[0], day))
 
     def row_on(day: pd.Timestamp) -> int:
         """The night that ends on a day, or on the first day the initial state."""

@@ -3,11 +3,11 @@
 import json
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from streamgeo.datasets.conventions import described
 from streamgeo.datasets.ensemble import FLOW_VOLUME, REDD_TOTALS, RUN_YEAR
+from streamgeo.datasets.run_years import year_starts, years_of
 from streamgeo.project.model import Project
 from streamgeo.schedule import years
 from streamgeo.schedule.records import series_records
@@ -36,19 +36,17 @@ def flow_volumes(project: Project, year_order: dict[int, int], times: np.ndarray
 
 
 def _redd_totals(project: Project, redds: xr.Dataset, population: xr.Dataset) -> xr.Dataset:
-    start, end = pd.Timestamp(project.start_date), pd.Timestamp(project.end_date)
-    starts = [start + pd.DateOffset(years=n) for n in range(end.year - start.year + 1)]
-    year_starts = pd.DatetimeIndex([day for day in starts if day <= end]).to_numpy()
+    starts = year_starts(project.start_date, project.end_date)
     totals = xr.Dataset(
         coords={
-            "run_year": ("run_year", np.arange(len(year_starts)) + 1, RUN_YEAR),
+            "run_year": ("run_year", np.arange(len(starts)) + 1, RUN_YEAR),
             "reach": population["reach"],
             "species": population["species"],
             "egg_cause": redds["egg_cause"],
         }
     )
     place = (
-        np.searchsorted(year_starts, redds["created"].to_numpy(), side="right") - 1,
+        years_of(redds["created"].to_numpy(), starts),
         *(
             totals.indexes[name].get_indexer(redds[name].to_numpy())
             for name in ("reach", "species")

@@ -8,6 +8,7 @@ import xarray as xr
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from streamgeo.datasets.run_years import year_starts, years_of
 from streamgeo.errors import InputError, warn
 from streamgeo.experiments.outputs import Age
 from streamgeo.plot import source, style
@@ -117,8 +118,7 @@ def redd_fates(
         is_own = np.ones(redds.sizes["redd"], bool)
         for name in ("species", "reach"):
             is_own &= np.isin(source.names_of(redds, name), source.names_of(data, name))
-        starts = _year_starts(data)
-        years = starts.searchsorted(redds["created"].to_numpy()[is_own], side="right") - 1
+        years = years_of(redds["created"].to_numpy()[is_own], _year_starts(data))
         ax = _year_bars(ax, _egg_fates(redds, "redd")[is_own], years, data, "Eggs laid")
     style.heading(ax, f"{title}: {is_own.sum():,} redd{'s' * int(is_own.sum() != 1)}")
     return ax
@@ -136,11 +136,7 @@ def _egg_fates(redds: xr.Dataset, along: str) -> pd.DataFrame:
 
 
 def _year_starts(population: xr.Dataset) -> pd.DatetimeIndex:
-    first, last = population.indexes["time"][[0, -1]]
-    starts = pd.DatetimeIndex(
-        [first + pd.DateOffset(years=years) for years in range(last.year - first.year + 1)]
-    )
-    return starts[starts <= last]
+    return year_starts(*population.indexes["time"][[0, -1]])
 
 
 def _by_variant(
