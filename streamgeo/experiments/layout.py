@@ -16,7 +16,6 @@ from streamgeo.experiments.plan import Plan
 from streamgeo.experiments.scenarios import about
 from streamgeo.experiments.totals import member_groups
 from streamgeo.project.model import Project
-from streamgeo.schedule.daylight import PHASES
 from streamgeo.schedule.records import series_records
 from streamgeo.schedule.years import draw_year_order
 from streamgeo.simulation import preparation
@@ -114,18 +113,12 @@ def _empty_groups(project: Project, seed: int) -> tuple[dict[str, xr.Dataset], l
     on_time = {
         "time": schedule.time_of(steps),
         "is_census": schedule.is_census[steps],
-        "light_phase": _phase_names(schedule.steps["phase"][steps], population),
+        "light_phase": schedule.phase_of(steps),
     }
     groups["population"] = population.assign_coords(
         {name: ("time", values, population[name].attrs) for name, values in on_time.items()}
     )
     return groups, json.loads(start.attrs["warnings"])
-
-
-def _phase_names(phases: np.ndarray, population: xr.Dataset) -> np.ndarray:
-    names = labels(PHASES)[phases]
-    names[0] = population["light_phase"].to_numpy()[0]
-    return names
 
 
 def _numeric(dataset: xr.Dataset) -> dict[Hashable, xr.DataArray]:

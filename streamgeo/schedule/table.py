@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from streamgeo.datasets.conventions import labels
 from streamgeo.project.model import Project
 from streamgeo.schedule import outputs, years
 from streamgeo.schedule.angling import angler_hours
 from streamgeo.schedule.conditions import reach_conditions
-from streamgeo.schedule.daylight import DAY
+from streamgeo.schedule.daylight import DAY, PHASES
 from streamgeo.schedule.records import in_seconds, series_records
 from streamgeo.schedule.seasons import spawning_gates, species_seasons
 from streamgeo.schedule.steps import make_steps, phase_boundaries
@@ -30,6 +31,10 @@ class Schedule:
         """The end of a step, to the second."""
         elapsed = in_seconds(self.steps["end"][step]).astype("timedelta64[s]")
         return (self.dates[0] + elapsed).astype("datetime64[ns]")
+
+    def phase_of(self, steps: np.ndarray) -> np.ndarray:
+        """The names of the steps' light phases. Step 0 is the "setup"."""
+        return labels((*PHASES, "setup"))[np.where(steps > 0, self.steps["phase"][steps], -1)]
 
 
 def build_schedule(project: Project, shuffle_rng: np.random.Generator) -> Schedule:

@@ -10,7 +10,6 @@ from streamgeo.datasets.series import SERIES_VARIABLES
 from streamgeo.engine import records
 from streamgeo.engine.ledger import CONDITION, COUNT, LENGTH, WEIGHT
 from streamgeo.project.model import Project
-from streamgeo.schedule.daylight import PHASES
 from streamgeo.schedule.table import Schedule
 from streamgeo.simulation.option_outputs import AGES, GROUPS, option_variables, ratio
 
@@ -73,10 +72,9 @@ def cells_group(
 
 
 def _shared_coordinates(project: Project, schedule: Schedule, steps: np.ndarray) -> Variables:
-    phases = labels((*PHASES, "setup"))[np.where(steps > 0, schedule.steps["phase"][steps], -1)]
     return {
         "time": ("time", schedule.time_of(steps)),
-        "light_phase": ("time", phases),
+        "light_phase": ("time", schedule.phase_of(steps)),
         "species": ("species", labels(project.species)),
         "age_class": ("age_class", np.array(project.settings.age_class_list)),
     }
