@@ -22,8 +22,6 @@ from streamgeo.simulation import preparation
 
 _SHARED = "Members share their dates, output times, reaches, species and classes."
 _MOST_ORDERS_COMPARED = 50
-# Without anglers nothing is caught. Any other variable that a member lacks is unknown.
-_NIL_IF_OFF = ("catch", "harvest", "harvest_biomass")
 
 
 class Layout(NamedTuple):
@@ -46,8 +44,7 @@ class Layout(NamedTuple):
     def arrays(self, groups: Mapping[str, xr.Dataset]) -> dict[tuple[str, str], np.ndarray]:
         """A member's values by (group, variable), in the shapes that the store has."""
         _check_times(self.groups["population"], groups["population"])
-        shared = self.groups["population"]
-        arrays = {("population", n): np.zeros(shared[n].shape) for n in _NIL_IF_OFF if n in shared}
+        arrays = {}
         for group, dataset in groups.items():
             shared = self.groups[group]
             for name, variable in _numeric(dataset).items():
