@@ -5,7 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
+import streamgeo as sg
 from studies.patterns.judging import Check, Expectation
 from studies.patterns.stream import Arm, example, observe
 
@@ -62,8 +64,11 @@ def percent_feeding(phases: tuple[str, ...]) -> Measure:
 
 def predation_risk(rows: pd.DataFrame) -> float:
     """Percent per day. Starvation (§9.17) is divided out; heat and stranding are nil here."""
-    at_half = example().species["Rainbow"].mort_condition_S_at_K5
-    starvation = 1 - 2 * (1 - at_half) * (1 - rows["condition_before"])
+    condition = xr.DataArray(rows["condition_before"].to_numpy(), dims="row")
+    # Neither the place nor the length bears on this risk.
+    anywhere = {"length": 10, "depth": 1, "velocity": 0, "temperature": 10, "species": "Rainbow"}
+    survival = sg.responses(example(), condition=condition, **anywhere)["survival"]
+    starvation = survival.sel(activity="drift", cause="condition").to_numpy()
     return 100 * mean(rows, 1 - rows["daily_survival"] / starvation)
 
 
