@@ -10,6 +10,7 @@ import xarray as xr
 
 from streamgeo.errors import warn
 from streamgeo.survey.posterior import DRAWS, parts
+from streamgeo.survey.settings import PAPER_BOUND
 
 _LARGEST_R_HAT = 1.05
 _LEAST_EFFECTIVE_DRAWS = 100
@@ -94,7 +95,7 @@ def _lacking_fry(posterior: xr.Dataset) -> np.ndarray:
 
 
 def _at_prior_limits(posterior: xr.Dataset) -> list[str]:
-    limits = {"recruitment": 1, "survival": 1, "site_growth": 10}
+    limits = {"recruitment": 1, "survival": 1, "site_growth": PAPER_BOUND}
     return [
         f"The paper's priors hold {name} under {limit}, and the data press against that limit. "
         "Use the weak priors."

@@ -13,7 +13,7 @@ from jax.scipy import special
 
 from streamgeo.survey import equations
 from streamgeo.survey.design import EMERGENCE_WINDOW, Design, cohort_index, summed_growth
-from streamgeo.survey.settings import SurveyModel
+from streamgeo.survey.settings import PAPER_BOUND, SurveyModel
 
 # Parameters whose first axis is the site. Those of two sites meet only through the others.
 SITE_PARAMETERS = frozenset(
@@ -71,8 +71,10 @@ def _mean_length(design: Design, model: SurveyModel) -> Any:
     # The unit of G' depends on b, so the weak prior is on G'/W^b: about 1% of weight a day.
     log_weight = np.log(model.weight_coefficient * REFERENCE_LENGTH**model.weight_exponent)
     weak = dist.LogNormal(exponent * log_weight, 1.0)
-    median = _sample("site_growth", model, (sites, 1), weak, dist.Uniform(0, 10))
-    spread = _sample("growth_spread", model, (sites, 1), _log_normal(0.1, 0.6), dist.Uniform(0, 10))
+    median = _sample("site_growth", model, (sites, 1), weak, dist.Uniform(0, PAPER_BOUND))
+    spread = _sample(
+        "growth_spread", model, (sites, 1), _log_normal(0.1, 0.6), dist.Uniform(0, PAPER_BOUND)
+    )
     growth = median * jnp.exp(_effect("growth_effect", spread, (sites, cohorts)))
     numpyro.deterministic("growth", growth)
 
@@ -99,7 +101,7 @@ def _density(design: Design, model: SurveyModel) -> Any:
     weak = _log_normal(np.where(is_survival, 0.5, 0.2), np.where(is_survival, 1.0, 2.5))
     median = _sample("density_median", model, (ages,), weak, dist.Uniform(0, 1))
     weak = _log_normal(np.where(is_survival, 0.5, 0.8), 0.6)
-    spread = _sample("density_spread", model, (ages,), weak, dist.Uniform(0, 10))
+    spread = _sample("density_spread", model, (ages,), weak, dist.Uniform(0, PAPER_BOUND))
     effect = _effect("density_effect", spread, (*design.latest_emergence.shape, ages))
     cohort = cohort_index(design.extent.shape[1], ages)
     # The surveys see only the sum of a cohort's effects up to the first year, so that sum is

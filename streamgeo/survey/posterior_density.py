@@ -14,7 +14,7 @@ from numpyro.infer.util import constrain_fn, potential_energy
 
 from streamgeo.survey.design import Design
 from streamgeo.survey.model import SITE_PARAMETERS, SPREAD_OF, removal_model
-from streamgeo.survey.settings import SurveyModel
+from streamgeo.survey.settings import PAPER_BOUND, SurveyModel
 from streamgeo.survey.start import starting_values
 
 
@@ -75,7 +75,7 @@ class PosteriorDensity:
     def spread_values(self, vector: np.ndarray) -> np.ndarray:
         """The prior standard deviation of each effect; meaningless at other coordinates."""
         free = vector[self.spread_of].clip(-30, 30)
-        return 10 / (1 + np.exp(-free)) if self._model.priors == "paper" else np.exp(free)
+        return PAPER_BOUND / (1 + np.exp(-free)) if self._model.priors == "paper" else np.exp(free)
 
     def quantities(self, vector: Any, design: Design) -> dict[str, Any]:
         """The parameters on their own scales, and what the model derives from them."""

@@ -8,6 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from streamgeo.errors import InputError, suggestion
 
 Day = Annotated[float, Field(ge=-200, le=366)]
+# The upper bound of the paper's uniform priors on growth and on the spreads.
+PAPER_BOUND = 10
 
 
 class SurveyModel(BaseModel):
