@@ -10,7 +10,8 @@ import pandas as pd
 import xarray as xr
 
 from streamgeo.datasets.conventions import described, labels, root_attributes
-from streamgeo.errors import InputError, suggestion
+from streamgeo.errors import InputError
+from streamgeo.project.names import one_of
 
 EXTENTS = {"area": ("m2", "wetted area fished"), "reach_length": ("m", "length of stream fished")}
 _MOST_COUNTS = 50_000_000
@@ -108,14 +109,7 @@ def site_names(dataset: xr.Dataset) -> list[str]:
 
 def chosen_site(dataset: xr.Dataset, site: Any) -> str:
     """The named site, or the only one if `site` is None."""
-    names = site_names(dataset)
-    if site is None and len(names) == 1:
-        return names[0]
-    if str(site) not in names:
-        cause = "There are several sites." if site is None else f"There is no site {site!r}."
-        near = "" if site is None else suggestion(str(site), names)
-        raise InputError(cause, near or f"Give one of {', '.join(names[:20])} as `site`.")
-    return str(site)
+    return one_of("site", None if site is None else str(site), site_names(dataset))
 
 
 def surveyed(survey: xr.Dataset) -> xr.DataArray:

@@ -10,7 +10,8 @@ import xarray as xr
 from scipy.special import expit
 
 from streamgeo.datasets.conventions import described
-from streamgeo.errors import InputError, suggestion, warn
+from streamgeo.errors import InputError, warn
+from streamgeo.project.names import one_of
 from streamgeo.survey.dataset import make_survey, with_temperature
 from streamgeo.survey.equations import capture_logit
 
@@ -61,7 +62,7 @@ def electrofish(
         raise InputError(f"The class width cannot be {class_width_cm:g} cm.", "Give 0.1 to 5 cm.")
     if not np.isfinite([capture_slope, capture_intercept]).all():
         raise InputError("The capture slope and intercept are not numbers.", "Correct them.")
-    species = _chosen_species(list(simulation.project.species), species)
+    species = one_of("species", species, simulation.project.species)
     ground = _ground(simulation.project.site, cells)
     visits, catches, present = [], [], []
     for day in _days(dates, simulation):
@@ -101,16 +102,6 @@ def _temperature(simulation: "Simulation") -> pd.DataFrame:
     schedule = simulation._schedule
     ends = pd.DatetimeIndex(schedule.time_of(np.arange(len(schedule.steps))))
     return pd.DataFrame(schedule.conditions["temperature"], ends, list(simulation.project.reaches))
-
-
-def _chosen_species(known: list[str], species: str | None) -> str:
-    if species is None and len(known) == 1:
-        return known[0]
-    if species not in known:
-        cause = "There are several species." if species is None else f"No species is {species!r}."
-        near = suggestion(species, known) if species else ""
-        raise InputError(cause, near or f"Give one of {', '.join(known)} as `species`.")
-    return species
 
 
 def _ground(site: xr.Dataset, cells: Iterable[Any] | None) -> pd.DataFrame:

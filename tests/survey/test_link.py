@@ -129,7 +129,7 @@ def test_some_cells_and_their_wetted_area(project):
         ({"dates": ["2011-09-02", "2011-10-02"]}, "one date a year"),
         ({"dates": ["2011-09-02", "2030-09-02"]}, "can be surveyed from"),
         ({"cells": ["nowhere"]}, "no cell"),
-        ({"species": "Brown"}, "No species"),
+        ({"species": "Brown"}, "no species 'Brown'"),
         ({"passes": 0}, "passes"),
     ],
 )

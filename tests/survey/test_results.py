@@ -63,7 +63,10 @@ def test_figures_show_the_data_and_have_units(stored):
     }
     assert "per day" in surveys.plot_growth_variance(stored).axes[1].get_xlabel()
     plt.close("all")
-    for options, cause in (({}, "several sites"), ({"site": "Mill", "year": 1990}, "no survey in")):
+    for options, cause in (
+        ({}, "site is not given"),
+        ({"site": "Mill", "year": 1990}, "no survey in"),
+    ):
         with pytest.raises(InputError, match=cause):
             surveys.plot_lengths(stored, **options)
 
