@@ -25,6 +25,7 @@ COVER = {
     "escape_distance": CellVariable("m", "distance to escape cover"),
     "hiding_places": CellVariable("1", "number of hiding places"),
 }
+DRY_COLOUR = "#E6DCC6"  # of cells without water, in every map
 _CELL_VARIABLES = {"area": CellVariable("m2", "cell area"), **COVER}
 _TABLES = ("table_flow", "depth_table", "velocity_table")
 _CONTENT = (*MESH_VARIABLES, *_CELL_VARIABLES, *_TABLES, "cell_reach", "reach")
@@ -68,6 +69,11 @@ def make_site(
 def reach_names(dataset: xr.Dataset) -> list[str]:
     """The names of the reaches, in order."""
     return [str(name) for name in dataset["reach"].to_numpy()]
+
+
+def middle_levels(site: xr.Dataset) -> np.ndarray:
+    """For each reach, the level of its middle table flow."""
+    return (site["table_flow"].count("level").to_numpy() - 1) // 2
 
 
 def reach_of_cells(site: xr.Dataset) -> np.ndarray:

@@ -15,13 +15,13 @@ from matplotlib.patches import Patch
 
 from streamgeo.datasets.conventions import FOOT
 from streamgeo.datasets.mesh import crs_wkt, metres_per_unit
+from streamgeo.datasets.site import DRY_COLOUR
 from streamgeo.errors import InputError
 from streamgeo.plot import source, style
 from streamgeo.plot.photo import read_photo
 from streamgeo.plot.scene import Scene
 from streamgeo.project.names import one_of
 
-DRY = "#E6DCC6"
 # The least number of fish that each size of dot stands for, its label, and its width in points.
 DOTS = ((1, "1–9 fish", 3.6), (10, "10–99", 6.0), (100, "100 or more", 9.0))
 _REDD_POINTS = 8.0
@@ -85,7 +85,7 @@ class Drawing:
         self._cells = PolyCollection(
             np.split(points, np.cumsum(counts)[:-1]),
             array=np.zeros(len(counts)),
-            cmap=ramp.with_extremes(bad=DRY if pixels is None else "none"),
+            cmap=ramp.with_extremes(bad=DRY_COLOUR if pixels is None else "none"),
             norm=Normalize(*((low, high if high > low else low + 1) if limits is None else limits)),
             edgecolors="face",
             linewidths=0.3,
@@ -98,7 +98,7 @@ class Drawing:
         self._handles: list[Any] = []
         if has_gaps and pixels is None:
             is_water = isinstance(variable, str) and variable in _RAMPS
-            self._handles.append(Patch(color=DRY, label="Dry" if is_water else "No value"))
+            self._handles.append(Patch(color=DRY_COLOUR, label="Dry" if is_water else "No value"))
         cell_width = np.sqrt(float(cells["area"].median())) / metres_per_unit(cells)
         cell_points = cell_width / (east - west) * style.points_wide(ax)
         # Dots shrink with the cells, or they would hide a large site.

@@ -9,7 +9,7 @@ import xarray as xr
 
 from streamgeo.datasets.conventions import described
 from streamgeo.datasets.mesh import MESH_VARIABLES
-from streamgeo.datasets.site import reach_of_cells
+from streamgeo.datasets.site import middle_levels, reach_of_cells
 from streamgeo.errors import InputError, warn
 from streamgeo.experiments.outputs import Age
 from streamgeo.plot import source, style
@@ -136,7 +136,7 @@ def site_at_flow(site: xr.Dataset, flow: float | None) -> tuple[xr.Dataset, np.n
         raise InputError(f"The flow is {flow}.", "Give one of 0 m3/s or more.")
     flows = site["table_flow"].transpose("reach", "level").to_numpy()
     if flow is None:
-        levels = (np.isfinite(flows).sum(axis=1) - 1) // 2
+        levels = middle_levels(site)
     else:
         levels = np.nanargmin(np.abs(flows - flow), axis=1)
     reaches = reach_of_cells(site)

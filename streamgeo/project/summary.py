@@ -8,14 +8,13 @@ import numpy as np
 import xarray as xr
 
 from streamgeo.datasets.mesh import metres_per_unit
-from streamgeo.datasets.site import reach_names, reach_of_cells
+from streamgeo.datasets.site import DRY_COLOUR, middle_levels, reach_names, reach_of_cells
 
 if TYPE_CHECKING:
     from streamgeo.project.model import Project
 
 _WIDTH, _MAP_HEIGHT, _STRIP_HEIGHT, _LEFT = 380, 170, 62, 44
 _MOST_OUTLINES, _BINS = 1500, 168
-_DRY = "#E6DCC6"
 _BLUES = ("#C6DBEF", "#9ECAE1", "#6BAED6", "#3182BD", "#08519C")
 _SERIES = {"flow": ("Flow (m³/s)", "#0072B2"), "temperature": ("Temperature (°C)", "#D55E00")}
 
@@ -133,7 +132,7 @@ def _site_sketch(site: xr.Dataset) -> str:
         site["table_flow"].transpose("reach", "level").to_numpy(),
         reach_of_cells(site),
     )
-    levels = (np.isfinite(flows).sum(axis=1) - 1) // 2
+    levels = middle_levels(site)
     depths = site["depth_table"].transpose("cell", "level").to_numpy()
     depths = depths[np.arange(len(depths)), levels[reach_of]]
     nodes = np.column_stack([site["node_x"], -site["node_y"]])
@@ -155,7 +154,7 @@ def _site_sketch(site: xr.Dataset) -> str:
     body = "".join(
         f'<path fill="{colour}" stroke="{colour}" stroke-width="0.5" '
         f'd="{"".join(outlines[cell] for cell in np.flatnonzero(shades == shade))}"/>'
-        for shade, colour in enumerate((_DRY, *_BLUES))
+        for shade, colour in enumerate((DRY_COLOUR, *_BLUES))
     )
     width, height = extent * metres_per_unit(site)
     used = dict.fromkeys(f"{flow:.4g}" for flow in flows[np.arange(len(flows)), levels])

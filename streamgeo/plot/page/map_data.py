@@ -11,6 +11,7 @@ from matplotlib.colors import to_hex
 
 from streamgeo.datasets.ensemble import COMPLETE
 from streamgeo.datasets.mesh import metres_per_unit
+from streamgeo.datasets.site import DRY_COLOUR
 from streamgeo.plot import drawing, source, style
 from streamgeo.plot.maps import evenly
 from streamgeo.plot.scene import moment_name, rows_in_phase
@@ -81,7 +82,7 @@ def map_of(tree: xr.DataTree) -> Map:
         "ages": list(zip(style.age_names(ages), style.ordered_colours(ages), strict=True)),
         "ids": None if shapes.side else source.names_of(cells, "cell_id"),
         "dots": drawing.DOTS,
-        "dry": drawing.DRY,
+        "dry": DRY_COLOUR,
         "variables": {name: _scale(name, arrays[name]) for name in _VARIABLES},
     }
     return Map(data, notes)
