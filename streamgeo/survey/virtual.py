@@ -12,6 +12,7 @@ from scipy.special import expit
 from streamgeo.datasets.conventions import described
 from streamgeo.errors import InputError, warn
 from streamgeo.project.names import one_of
+from streamgeo.simulation.inspection import step_temperatures, wet_cells
 from streamgeo.survey.dataset import make_survey, with_temperature
 from streamgeo.survey.equations import capture_logit
 
@@ -79,7 +80,7 @@ def electrofish(
             caught = random.binomial(left, chance)
             left = left - caught
             catches.append(fish.assign(count=caught, **{"pass": number}))
-        wetted = (ground["area"] * _is_wet(simulation)[ground.index]).groupby(
+        wetted = (ground["area"] * wet_cells(simulation)[ground.index]).groupby(
             ground["site"], sort=False
         )
         visit = wetted.sum().reset_index(name="area")
@@ -89,19 +90,7 @@ def electrofish(
             )
         visits.append(visit.assign(year=day.year, date=pd.Timestamp(day), passes=passes))
     survey = make_survey(pd.concat(visits), pd.concat(catches), class_width_cm)
-    return _with_truth(with_temperature(survey, _temperature(simulation)), pd.concat(present))
-
-
-def _is_wet(simulation: "Simulation") -> np.ndarray:
-    river = simulation._machine.river
-    return river.cells["depth"][river.in_site_order] > 0
-
-
-def _temperature(simulation: "Simulation") -> pd.DataFrame:
-    """From the schedule and not the series, since the years may be shuffled."""
-    schedule = simulation._schedule
-    ends = pd.DatetimeIndex(schedule.time_of(np.arange(len(schedule.steps))))
-    return pd.DataFrame(schedule.conditions["temperature"], ends, list(simulation.project.reaches))
+    return _with_truth(with_temperature(survey, step_temperatures(simulation)), pd.concat(present))
 
 
 def _ground(site: xr.Dataset, cells: Iterable[Any] | None) -> pd.DataFrame:
