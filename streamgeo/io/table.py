@@ -33,7 +33,7 @@ from streamgeo.io.rows import WORKBOOK, Row, Sheet, is_value, likely_delimiters,
 from streamgeo.io.text import decode, read_bytes, shown
 from streamgeo.io.workbook import is_workbook, read_sheets
 
-__all__ = ["NoHeaderError", "Table", "read_table"]
+__all__ = ["MissingColumnError", "NoHeaderError", "Table", "read_table"]
 
 _MOST_TITLE_ROWS = 200
 _UNIT = re.compile(
@@ -46,6 +46,10 @@ _Wanted = Mapping[str, Sequence[str]]
 
 class NoHeaderError(InputError):
     """No row passes for the header, for callers that can say better what it should be."""
+
+
+class MissingColumnError(InputError):
+    """The likeliest header has only some of the required columns."""
 
 
 def read_table(
@@ -253,4 +257,4 @@ def _no_header(path: str | PathLike[str], sheet: Sheet, required: _Wanted) -> In
     others = [label for index, label in enumerate(labels) if index not in taken and plain(label)]
     cause = f"There is no column {' or '.join(map(repr, missing))}."
     remedy = f"The header has {', '.join(map(shown, labels[:30]))}. Add or rename a column."
-    return InputError(cause, f"{remedy} {suggestion(missing[0], others)}", path, line)
+    return MissingColumnError(cause, f"{remedy} {suggestion(missing[0], others)}", path, line)

@@ -1,6 +1,7 @@
 """Tables of points with depth and velocity: SRH-2D's output, or any with named columns."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from streamgeo.io.hydraulics.faces import mesh_result, padded
 from streamgeo.io.hydraulics.options import ReadOptions
 from streamgeo.io.hydraulics.point_faces import faces_around
 from streamgeo.io.rows import WHITESPACE
-from streamgeo.io.table import Table, read_table
+from streamgeo.io.table import MissingColumnError, NoHeaderError, Table, read_table
 from streamgeo.io.text import read_text
 
 _NAMES = {
@@ -24,6 +25,7 @@ _NAMES = {
     "velocity_x": ("velocity x", "vel x", "x velocity", "vx", "u"),
     "velocity_y": ("velocity y", "vel y", "y velocity", "vy", "v"),
 }
+_REQUIRED = ("x", "y", "depth")
 # Units may end a label, as in Water_Depth_ft and Vel_Mag_m_p_s.
 _LENGTHS = ("m", "meter", "meters", "metre", "metres", "ft", "feet", "foot", "cm")
 _SPEEDS = ("fps", *(f"{unit} {per}s" for unit in ("m", "ft", "cm") for per in ("", "p ", "per ")))
@@ -32,17 +34,7 @@ _SPEEDS = ("fps", *(f"{unit} {per}s" for unit in ("m", "ft", "cm") for per in ("
 def read_points(path: Path, options: ReadOptions) -> xr.Dataset:
     """Each point's values on its face of an SRH-2D mesh, or else on the ground nearest to it."""
     spellings = {role: _spellings(role, options) for role in _NAMES}
-    # Prefixed, because the table reader also matches a column's own key.
-    wanted = {f"the {role}": list(labels) for role, labels in spellings.items()}
-    required = {key: wanted.pop(key) for key in ("the x", "the y", "the depth")}
-    try:
-        table = read_table(path, required, optional=wanted)
-    except InputError as error:
-        if "the x" not in str(error) and "'the " not in error.cause:
-            raise
-        cause = error.cause.replace("'the ", "'").replace("the x, the y, the depth", "x, y, depth")
-        remedy = "Name the columns x, y, depth and velocity, or give theirs: --variable depth=NAME."
-        raise InputError(cause, remedy, path, error.line) from None
+    table = _read_columns(path, spellings)
     if table.sheet.delimiter == WHITESPACE and len(table.header) > table.width:
         cause = "The header has more words than the rows have values, so the columns are unclear."
         remedy = "Separate the columns by commas or tabs, or write labels without spaces."
@@ -50,16 +42,16 @@ def read_points(path: Path, options: ReadOptions) -> xr.Dataset:
 
     def unit(role: str) -> str:
         labels = {plain(label): ending for label, ending in spellings[role].items()}
-        return table.unit(f"the {role}") or labels.get(plain(table.label(f"the {role}")), "")
+        return table.unit(role) or labels.get(plain(table.label(role)), "")
 
     def values(role: str) -> np.ndarray:
-        scale = options.scale(unit(role), repr(table.label(f"the {role}")), path)
-        return table.numbers(f"the {role}", blank=np.nan) * scale
+        scale = options.scale(unit(role), repr(table.label(role)), path)
+        return table.numbers(role, blank=np.nan) * scale
 
     depth = values("depth")
-    if "the velocity" in table and "velocity_x" not in options.variables:
+    if "velocity" in table and "velocity_x" not in options.variables:
         speed = values("velocity")
-    elif "the velocity_x" in table and "the velocity_y" in table:
+    elif "velocity_x" in table and "velocity_y" in table:
         speed = np.hypot(values("velocity_x"), values("velocity_y"))
     else:
         remedy = "Name a column velocity, or give its name: --variable velocity=NAME."
@@ -67,7 +59,7 @@ def read_points(path: Path, options: ReadOptions) -> xr.Dataset:
     if np.isnan(depth).any():
         count, first = np.isnan(depth).sum(), int(np.isnan(depth).argmax())
         warn(f"{count:,} of the points have no depth, and are taken as dry.", *table.origin(first))
-    points = np.column_stack([table.numbers("the x"), table.numbers("the y")])
+    points = np.column_stack([table.numbers("x"), table.numbers("y")])
     crs = options.frame(None, unit("x"), points[:, 0], points[:, 1], path)
     kept = _distinct(points, np.column_stack([depth, speed]), table)
     nodes, corners, point, files = _srh_faces(path, points[kept]) or (
@@ -77,6 +69,21 @@ def read_points(path: Path, options: ReadOptions) -> xr.Dataset:
     point = kept[point]
     scale = options.scale(unit("depth"), "depth", path)
     return mesh_result(nodes, corners, crs, depth[point], speed[point], files, source_unit=scale)
+
+
+def _read_columns(path: Path, spellings: dict[str, dict[str, str]]) -> Table:
+    """The table, with its columns known by their roles."""
+    # The reader also matches the name that it is given, so that is the label and not the role.
+    names = {role: next(iter(labels)).strip() for role, labels in spellings.items()}
+    required = {names[role]: list(spellings[role]) for role in _REQUIRED}
+    optional = {names[r]: list(spellings[r]) for r in spellings if names[r] not in required}
+    try:
+        table = read_table(path, required, optional=optional)
+    except (MissingColumnError, NoHeaderError) as error:
+        remedy = "Name the columns x, y, depth and velocity, or give theirs: --variable depth=NAME."
+        raise InputError(error.cause, remedy, path, error.line) from None
+    found = {role: table.positions[name] for role, name in names.items() if name in table}
+    return replace(table, positions=found)
 
 
 def _spellings(role: str, options: ReadOptions) -> dict[str, str]:
