@@ -8,6 +8,7 @@ import pytest
 
 import streamgeo as sg
 from streamgeo.datasets.conventions import content_hash
+from streamgeo.datasets.ensemble import is_total_over_time
 
 
 @pytest.fixture
@@ -59,3 +60,9 @@ def test_the_interrupted_run_resumes(stored, tmp_path):
     np.testing.assert_array_equal(resumed["time"], whole["time"])
     np.testing.assert_array_equal(resumed["biomass"][:4], whole["biomass"][:4])
     assert resumed["abundance"][-1].sum() == resumed["recruits"].sum() - resumed["deaths"].sum() > 0
+
+
+def test_what_was_stored_as_a_total_is_still_one(stored):
+    for variable in sg.open_result(stored / "ensemble.zarr")["population"].data_vars.values():
+        was_total = variable.attrs["long_name"].endswith("since the last output")
+        assert is_total_over_time(variable) == was_total, variable.name

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from streamgeo.datasets.conventions import described, labels
+from streamgeo.datasets.result import SUM_OVER_TIME, TOTALS_OVER_TIME
 
 COMPLETE, FAILED, MISSING = "complete", "failed", "missing"
 
@@ -30,7 +31,7 @@ REDD_TOTALS = {
     "eggs_lost": "eggs that died",
 }
 RUN_YEAR = described("1", "year of the run in which the redds were dug, from 1")
-FLOW_VOLUME = described("m3", "water that flowed since the last output")
+FLOW_VOLUME = described("m3", "water that flowed since the last output", cell_methods=SUM_OVER_TIME)
 
 
 def member_labels(varied: dict[str, xr.Variable], **columns: np.ndarray) -> xr.Dataset:
@@ -52,7 +53,10 @@ def varied_parameters(ensemble: xr.Dataset | xr.DataTree) -> dict[Hashable, str]
 
 
 def is_total_over_time(variable: xr.DataArray) -> bool:
-    return str(variable.attrs.get("long_name", "")).endswith("since the last output")
+    """By its `cell_methods`, or else by its name, since not every store has that attribute."""
+    if "cell_methods" in variable.attrs:
+        return SUM_OVER_TIME in str(variable.attrs["cell_methods"])
+    return variable.name in (*TOTALS_OVER_TIME, "flow_volume")
 
 
 def pooling_of(variable: xr.DataArray) -> str:

@@ -44,6 +44,24 @@ def _trait_variables() -> dict[str, tuple[str, str]]:
     return variables
 
 
+# What adds up over the steps between two outputs. Any other variable is a state at its time.
+TOTALS_OVER_TIME = {
+    "deaths": ("1", "deaths since the last output"),
+    "recruits": ("1", "fish added since the last output"),
+    "spawning_checks": (
+        "1",
+        "females checked for spawning, summed over days since the last output",
+    ),
+    "outmigrants": ("1", "fish that migrated out since the last output"),
+    "outmigrants_by_stage": ("1", "outmigrants by life stage since the last output"),
+    "outmigrants_by_natal_reach": ("1", "outmigrants by natal reach since the last output"),
+    "deaths_by_stage": ("1", "deaths by life stage since the last output"),
+    "catch": ("1", "times a fish was hooked, kept or not, since the last output"),
+    "harvest": ("1", "fish kept by anglers since the last output"),
+    "harvest_biomass": ("g", "weight kept by anglers since the last output"),
+}
+SUM_OVER_TIME = "time: sum"  # their `cell_methods`, as CF spells it
+
 # Times have no unit here: xarray writes it.
 VARIABLES: dict[str, tuple[str | None, str]] = {
     "time": (None, "end of the step, local standard time"),
@@ -65,12 +83,6 @@ VARIABLES: dict[str, tuple[str | None, str]] = {
         f"{name}_by_activity": (unit, f"{text} by activity")
         for name, (unit, text) in _MEANS.items()
     },
-    "deaths": ("1", "deaths since the last output"),
-    "recruits": ("1", "fish added since the last output"),
-    "spawning_checks": (
-        "1",
-        "females checked for spawning, summed over days since the last output",
-    ),
     **{name: variable[:2] for name, variable in SERIES_VARIABLES.items()},
     "depth": ("m", "depth"),
     "velocity": ("m s-1", "velocity"),
@@ -101,20 +113,14 @@ VARIABLES: dict[str, tuple[str | None, str]] = {
     "stage": ("1", "life stage"),
     "natal_reach": ("1", "reach in which the fish emerged or entered"),
     "length_class": ("cm", "least length of the class"),
-    "outmigrants": ("1", "fish that migrated out since the last output"),
-    "outmigrants_by_stage": ("1", "outmigrants by life stage since the last output"),
-    "outmigrants_by_natal_reach": ("1", "outmigrants by natal reach since the last output"),
     "abundance_by_stage": ("1", "number of fish by life stage"),
-    "deaths_by_stage": ("1", "deaths by life stage since the last output"),
     "length_growth": ("cm d-1", "remembered growth in length"),
     "mean_survival": ("1", "remembered daily survival of all but starvation"),
     "days_to_spawning": ("1", "time horizon of residence, in days"),
     "anadromy_fitness": ("1", "expected offspring from going to sea"),
     "residence_fitness": ("1", "expected offspring from staying"),
-    "catch": ("1", "times a fish was hooked, kept or not, since the last output"),
-    "harvest": ("1", "fish kept by anglers since the last output"),
-    "harvest_biomass": ("g", "weight kept by anglers since the last output"),
     "year": ("1", "year in which the spawning season opened"),
+    **TOTALS_OVER_TIME,
     **_trait_variables(),
 }
 
@@ -139,5 +145,7 @@ def _described(variables: Variables) -> dict[str, Any]:
             attributes = {"long_name": long_name}
         else:
             attributes = (on_cells if "cell" in dimensions else described)(units, long_name)
+        if name in TOTALS_OVER_TIME:
+            attributes["cell_methods"] = SUM_OVER_TIME
         result[name] = (dimensions, values, attributes)
     return result

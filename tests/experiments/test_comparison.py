@@ -20,13 +20,18 @@ def per_member(*values):
 
 
 def test_standing_stock_is_averaged_over_censuses_and_totals_are_summed():
-    deaths = (ROWS, {"long_name": "deaths since the last output"})
+    deaths = (ROWS, {"long_name": "fish that died"})
     one = made_up(["A"], 1, biomass=(ROWS * [1, 2], {}), deaths=deaths)
     assert measure(one).item() == 3 * (10 + 1000) / 2
     assert measure(one, age="1+", warm_up=1).item() == 2000
     assert measure(one, "deaths", age=0).item() == 11111
     # The row at the end of the first year counts the deaths of that year.
     assert measure(one, "deaths", age=0, warm_up=1).item() == 11000
+
+
+def test_a_total_is_known_by_its_cell_methods_under_any_name(project):
+    attributes = sg.run(project, 1)["population"]["deaths"].attrs | {"long_name": "lost"}
+    assert measure(made_up(["A"], 1, lost=(ROWS, attributes)), "lost", age=0).item() == 11111
 
 
 def test_means_and_variances_are_those_of_all_the_fish():
