@@ -97,7 +97,7 @@ def read_series(
 
 
 def read_series_to_check(
-    path: str | PathLike[str], unreported: Collection[Doubt], **options: Any
+    path: str | PathLike[str], unreported: tuple[Doubt, ...], **options: Any
 ) -> xr.Dataset:
     """`read_series` for callers that look for the `unreported` themselves, with better advice."""
     arguments = inspect.signature(read_series).bind(path, **options)

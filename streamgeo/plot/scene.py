@@ -135,10 +135,7 @@ def site_at_flow(site: xr.Dataset, flow: float | None) -> tuple[xr.Dataset, np.n
     if flow is not None and not 0 <= flow < np.inf:
         raise InputError(f"The flow is {flow}.", "Give one of 0 m3/s or more.")
     flows = site["table_flow"].transpose("reach", "level").to_numpy()
-    if flow is None:
-        levels = middle_levels(site)
-    else:
-        levels = np.nanargmin(np.abs(flows - flow), axis=1)
+    levels = middle_levels(site) if flow is None else np.nanargmin(np.abs(flows - flow), axis=1)
     reaches = reach_of_cells(site)
     level = xr.DataArray(levels[reaches], dims="cell")
     tables = {name: site[f"{name}_table"].isel(level=level) for name in ("depth", "velocity")}
