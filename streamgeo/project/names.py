@@ -77,5 +77,6 @@ def one_of(kind: str, name: str | None, known: Collection[str]) -> str:
         return next(iter(known))
     if name is None or name not in known:
         cause = f"The {kind} is not given." if name is None else f"There is no {kind} {name!r}."
-        raise InputError(cause, f"Choose one of {', '.join(known)}.")
+        near = "" if name is None else suggestion(str(name), known)
+        raise InputError(cause, f"Choose one of {', '.join(known)}. {near}".strip())
     return name
