@@ -9,6 +9,7 @@ import xarray as xr
 from streamgeo.datasets.ensemble import COMPLETE, plain_values, varied_parameters
 from streamgeo.errors import InputError, warn
 from streamgeo.experiments.ensembles import Ensemble, as_ensemble
+from streamgeo.experiments.intervals import t_margin
 from streamgeo.experiments.outputs import (
     Age,
     Groups,
@@ -42,7 +43,7 @@ def measure(
     Parameters
     ----------
     output
-        A variable of `population` or `redds`. Labels select a part, as in "deaths:starvation".
+        A variable of `population` or `redds`. Labels select a part, as in "deaths:condition".
     age
         Such as 1, or "1+" for 1 and older. Like `species` and `reach`, it is all if left out.
     warm_up
@@ -80,8 +81,7 @@ def compare(
     warm_up, groups = _warm_up(tree, warm_up), groups_of(tree)
     measured = measure(tree, output, age=age, species=species, reach=reach, warm_up=warm_up)
     members = _member_table(tree, measured)
-    members["extinct"] = extinct(groups, species, reach)
-    members["extinct"] = members["extinct"].mask(members["scenario"].isin(_at_sea(tree, species)))
+    members["extinct"] = extinct(tree, species, reach)
     members["water"] = _water(groups, reach, warm_up)
     scenarios = list(members["scenario"].unique())
     baseline = one_of("scenario", scenarios[0] if baseline is None else baseline, scenarios)
@@ -132,17 +132,6 @@ def _warm_up(tree: xr.DataTree, warm_up: int | None) -> int:
     return warm_up
 
 
-def _at_sea(tree: xr.DataTree, species: str | None) -> list[str]:
-    """Scenarios whose spawners arrive from outside, so that an empty river is no extinction."""
-    wanted = [species] if species else plain_values(groups_of(tree)["population"]["species"])
-    found = []
-    for name, inputs in json.loads(tree.attrs["scenarios"]).items():
-        arriving = {row["species"].lower() for row in json.loads(inputs["fish_input"])["arrivals"]}
-        if all(one.lower() in arriving for one in wanted):
-            found.append(name)
-    return found
-
-
 def _member_table(tree: xr.DataTree, measured: xr.DataArray) -> pd.DataFrame:
     names = ["scenario", "parameter_set", "replicate", "status", *varied_parameters(tree)]
     members = pd.DataFrame({name: plain_values(measured[name]) for name in names})
@@ -161,9 +150,7 @@ def _member_table(tree: xr.DataTree, measured: xr.DataArray) -> pd.DataFrame:
 
 
 def _interval(values: pd.api.typing.SeriesGroupBy, confidence: float) -> tuple[pd.Series, ...]:
-    from scipy import stats
-
-    half = stats.t.ppf((1 + confidence) / 2, values.count() - 1) * values.sem()
+    half = t_margin(values.std(), values.count(), confidence)
     return values.mean() - half, values.mean() + half
 
 

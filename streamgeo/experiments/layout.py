@@ -11,20 +11,17 @@ import xarray as xr
 
 from streamgeo.datasets.conventions import labels
 from streamgeo.datasets.ensemble import MISSING, pooling_of
-from streamgeo.datasets.series import SERIES_VARIABLES
 from streamgeo.errors import InputError, Problems, StreamgeoWarning, warn
 from streamgeo.experiments.plan import Plan
 from streamgeo.experiments.scenarios import about
-from streamgeo.experiments.totals import member_groups, series_records
+from streamgeo.experiments.totals import member_groups
 from streamgeo.project.model import Project
-from streamgeo.schedule.daylight import PHASES
+from streamgeo.schedule.records import series_records
 from streamgeo.schedule.years import draw_year_order
 from streamgeo.simulation import preparation
 
 _SHARED = "Members share their dates, output times, reaches, species and classes."
 _MOST_ORDERS_COMPARED = 50
-# Without anglers nothing is caught. Any other variable that a member lacks is unknown.
-_NIL_IF_OFF = ("catch", "harvest", "harvest_biomass")
 
 
 class Layout(NamedTuple):
@@ -47,8 +44,7 @@ class Layout(NamedTuple):
     def arrays(self, groups: Mapping[str, xr.Dataset]) -> dict[tuple[str, str], np.ndarray]:
         """A member's values by (group, variable), in the shapes that the store has."""
         _check_times(self.groups["population"], groups["population"])
-        shared = self.groups["population"]
-        arrays = {("population", n): np.zeros(shared[n].shape) for n in _NIL_IF_OFF if n in shared}
+        arrays = {}
         for group, dataset in groups.items():
             shared = self.groups[group]
             for name, variable in _numeric(dataset).items():
@@ -114,18 +110,12 @@ def _empty_groups(project: Project, seed: int) -> tuple[dict[str, xr.Dataset], l
     on_time = {
         "time": schedule.time_of(steps),
         "is_census": schedule.is_census[steps],
-        "light_phase": _phase_names(schedule.steps["phase"][steps], population),
+        "light_phase": schedule.phase_of(steps),
     }
     groups["population"] = population.assign_coords(
         {name: ("time", values, population[name].attrs) for name, values in on_time.items()}
     )
     return groups, json.loads(start.attrs["warnings"])
-
-
-def _phase_names(phases: np.ndarray, population: xr.Dataset) -> np.ndarray:
-    names = labels(PHASES)[phases]
-    names[0] = population["light_phase"].to_numpy()[0]
-    return names
 
 
 def _numeric(dataset: xr.Dataset) -> dict[Hashable, xr.DataArray]:
@@ -174,7 +164,7 @@ def _check_year_orders(plan: Plan) -> None:
     for name, project in plan.scenarios.items():
         if not project.settings.shuffle_years:
             continue
-        inputs = [records for one in SERIES_VARIABLES for records in series_records(project, one)]
+        inputs = series_records(project)
         seeds = map(plan.seed_of, range(min(plan.replicates, _MOST_ORDERS_COMPARED)))
         streams = (preparation.random_streams(project, seed).years for seed in seeds)
         orders = [draw_year_order(project, inputs, stream) for stream in streams]

@@ -1,9 +1,13 @@
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import streamgeo as sg
+from streamgeo.cli.studies import OutputName
 from streamgeo.experiments import compare, ensemble, measure, rank_scenarios
+from streamgeo.experiments.outputs import Output
 from tests.experiments.stream import made_up
 
 MEAN = {"pooling": "mean"}
@@ -16,13 +20,18 @@ def per_member(*values):
 
 
 def test_standing_stock_is_averaged_over_censuses_and_totals_are_summed():
-    deaths = (ROWS, {"long_name": "deaths since the last output"})
+    deaths = (ROWS, {"long_name": "fish that died"})
     one = made_up(["A"], 1, biomass=(ROWS * [1, 2], {}), deaths=deaths)
     assert measure(one).item() == 3 * (10 + 1000) / 2
     assert measure(one, age="1+", warm_up=1).item() == 2000
     assert measure(one, "deaths", age=0).item() == 11111
     # The row at the end of the first year counts the deaths of that year.
     assert measure(one, "deaths", age=0, warm_up=1).item() == 11000
+
+
+def test_a_total_is_known_by_its_cell_methods_under_any_name(project):
+    attributes = sg.run(project, 1)["population"]["deaths"].attrs | {"long_name": "lost"}
+    assert measure(made_up(["A"], 1, lost=(ROWS, attributes)), "lost", age=0).item() == 11111
 
 
 def test_means_and_variances_are_those_of_all_the_fish():
@@ -136,3 +145,10 @@ def test_a_census_on_the_day_that_the_warm_up_ends_is_left_out():
     one = made_up(["A"], 1, biomass=(ROWS * [1, 0], {}))
     one["population"]["is_census"].to_numpy()[2] = True
     assert measure(one, warm_up=1).item() == 1000
+
+
+def test_the_outputs_that_the_help_gives_as_examples_exist(project, on):
+    result = ensemble(project, **on)
+    texts = [OutputName.__metadata__[0].help, measure.__doc__, Output.find.__doc__]
+    for text in texts:
+        assert measure(result, re.search(r"deaths:\w+", text)[0]).item() >= 0
