@@ -1,6 +1,5 @@
 """The `streamgeo` command: finds the subcommands, and turns errors into messages."""
 
-import gc
 import pkgutil
 import sys
 import warnings
@@ -9,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from streamgeo.cli import commands
+from streamgeo.cli import commands, startup
 from streamgeo.errors import InputError, StreamgeoWarning
 from streamgeo.version import __version__
 
@@ -58,13 +57,6 @@ def main(arguments: list[str] | None = None) -> None:
 
 def console() -> None:
     """The entry of a process that runs one command, where start-up can be cut short."""
-    if sys.argv[1:2] in (["run"], ["check"]):
-        # A run needs neither, but xarray and pyogrio spend a second importing them if they can.
-        for name in ("dask", "distributed", "geopandas"):
-            sys.modules.setdefault(name, None)  # type: ignore[arg-type]
-    # Imports make many objects and no garbage, so by default the collector searches in vain.
-    gc.set_threshold(200_000)
-    try:
+    with startup.seldom_collecting():
+        startup.skip_needless_imports(sys.argv[1:])
         main()
-    finally:
-        gc.freeze()

@@ -47,11 +47,18 @@ class StoreStream:
         self.path, self.partial, self._overwrite = path, store.sibling(path, "partial"), overwrite
         self.rows: dict[str, int] = {}
         self._still_empty: dict[str, xr.Dataset] = {}
+        self._root_due: dict[str, Any] | None = None
 
     def begin(self, attributes: dict[str, Any]) -> None:
+        """Shows at once whether the place can be written to."""
         with store.writing_errors(self.path):
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            self._set_root(attributes)
+            if store.is_netcdf(self.path):
+                self._set_root(attributes)
+            else:
+                # Zarr is slow to import, so the rest waits for the thread that writes.
+                self.partial.mkdir(exist_ok=True)
+                self._root_due = attributes
 
     def reopen(self, partial_name: str, rows: dict[str, int]) -> None:
         """Carry on in an earlier partial Zarr store, after these rows of each group."""
@@ -67,6 +74,8 @@ class StoreStream:
             self._still_empty[group] = piece
             return
         with store.writing_errors(self.partial):
+            if self._root_due:
+                self._set_root(self._root_due)
             (self._extend if group in self.rows else self._create)(group, piece, dimension)
         self.rows[group] = self.rows.get(group, 0) + piece.sizes[dimension]
 
@@ -91,6 +100,7 @@ class StoreStream:
         store.move_into_place(self.partial, self.path)
 
     def _set_root(self, attributes: dict[str, Any]) -> None:
+        self._root_due = None
         if store.is_netcdf(self.path):
             import netCDF4
 

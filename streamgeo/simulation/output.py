@@ -9,6 +9,7 @@ import xarray as xr
 
 from streamgeo.errors import InputError
 from streamgeo.io import store
+from streamgeo.io.background import Background
 from streamgeo.io.checkpoint import checkpoint_path, read_checkpoint, write_checkpoint
 from streamgeo.io.result_stream import MemoryStream, StoreStream
 from streamgeo.project.model import Project
@@ -32,6 +33,8 @@ class Output:
         resume: bool,
     ) -> None:
         self._stream = MemoryStream() if out is None else StoreStream(Path(out), overwrite)
+        # The NetCDF library is not safe in threads.
+        self.writer = Background(out is not None and not store.is_netcdf(Path(out)))
         self._days, self._checkpoint, self._saved = checkpoint_days, None, None
         if checkpoint_days is None and not resume:
             return
@@ -63,7 +66,9 @@ class Output:
     ) -> Interventions:
         """Begin the output, or put the run back as it was. Returns the interventions so far."""
         self._machine, self._streams, self._provenance = machine, streams, provenance
-        self.recorder = Recorder(project, schedule, machine, self._stream, provenance["seed"])
+        self.recorder = Recorder(
+            project, schedule, machine, self._stream, self.writer, provenance["seed"]
+        )
         periods = schedule.steps["end"][:-1] // (self._days or np.inf)
         self._checkpoint_steps = np.append(
             np.flatnonzero(np.diff(periods)) + 1, len(schedule.steps)

@@ -8,6 +8,7 @@ import xarray as xr
 
 from streamgeo.engine.draws import lottery_ticket
 from streamgeo.engine.ledger import STORED
+from streamgeo.io.background import Background
 from streamgeo.io.result_stream import MemoryStream, StoreStream
 from streamgeo.project.model import Project
 from streamgeo.schedule.table import Schedule
@@ -28,10 +29,11 @@ class Recorder:
         schedule: Schedule,
         machine: Machine,
         stream: MemoryStream | StoreStream,
+        writer: Background,
         seed: int,
     ) -> None:
         self._project, self._schedule, self._machine = project, schedule, machine
-        self._stream, self._tracking_salt = stream, seed % 2**32
+        self._stream, self._writer, self._tracking_salt = stream, writer, seed % 2**32
         self.tables = Tables(project, schedule, machine.river)
         self.rows_read = 0
         self._output_steps = np.flatnonzero(schedule.steps["is_output"])
@@ -41,6 +43,7 @@ class Recorder:
         self._stops = np.flatnonzero(must_stop)
         self._held: dict[str, dict[str, list[np.ndarray]]] = defaultdict(lambda: defaultdict(list))
         self._held_bytes, self._held_since = 0, time.monotonic()
+        self._begun: set[str] = set()
 
     def next_stop(self, step: int) -> int:
         """The first step, from `step` on, after which `read` must be called."""
@@ -61,19 +64,38 @@ class Recorder:
         for group, belongs in self.tables.groups_of(events).items():
             self._hold(group, events=events[belongs])
         ledger.event_counts[STORED] = 0
+        self._writer.wait(unless_busy=True)
         if self._held_bytes > _PIECE_BYTES or time.monotonic() - self._held_since > _PIECE_SECONDS:
-            self.flush()
+            self._writer.wait()  # or a slow disk would let pieces pile up in memory
+            self._pass_on_all()
+        elif step > 0 and isinstance(self._stream, StoreStream):
+            # Making a group's arrays is slow, so it is done early, while the engine has work.
+            for group in [group for group in self._held if group not in self._begun]:
+                self._pass_on(group)
 
     def flush(self) -> None:
-        while self._held:
-            group, parts = self._held.popitem()
-            joined = {name: np.concatenate(arrays) for name, arrays in parts.items()}
-            self._stream.append(group, self._labelled(group, joined))
-        self._held_bytes, self._held_since = 0, time.monotonic()
+        """Pass on all that is held, and wait until it is written."""
+        self._pass_on_all()
+        self._writer.wait()
 
     def whole_tables(self) -> dict[str, xr.Dataset]:
         """The groups whose rows change until the run ends."""
         return {"redds": self.tables.redds(self._machine.redds)}
+
+    def _pass_on_all(self) -> None:
+        for group in list(self._held):
+            self._pass_on(group)
+        self._held_bytes, self._held_since = 0, time.monotonic()
+
+    def _pass_on(self, group: str) -> None:
+        parts = self._held.pop(group)
+        self._begun.add(group)
+
+        def write() -> None:
+            joined = {name: np.concatenate(arrays) for name, arrays in parts.items()}
+            self._stream.append(group, self._labelled(group, joined))
+
+        self._writer.submit(write)
 
     def _labelled(self, group: str, arrays: dict[str, np.ndarray]) -> xr.Dataset:
         if "events" in arrays:

@@ -159,6 +159,7 @@ class Simulation:
                 self._machine.advance(stop)
                 self._output.read(stop, self._interventions)
                 report(stop - done)
+            self._output.writer.wait()
         if last_step == len(self._schedule.steps) - 1:
             self._close("complete")
 
