@@ -129,10 +129,6 @@ def largest(values: Lanes) -> float:
     return values.max()
 
 
-def first_lane(values: Lanes) -> float:
-    return values[0]
-
-
 def bits_of(mask: Mask) -> int:
     """The mask as an integer whose lowest bit is the first lane."""
     return sum(1 << int(lane) for lane in np.flatnonzero(mask))
@@ -197,11 +193,6 @@ def _emit_largest(builder: Any, values: Any) -> Any:
         partners = ir.Constant(_INTEGERS, [lane ^ half for lane in range(WIDTH)])
         other = builder.shuffle_vector(values, values, partners)
         values = builder.select(builder.fcmp_ordered(">", values, other), values, other)
-    return builder.extract_element(values, ir.IntType(32)(0))
-
-
-@_compiles(first_lane, types.float32, "lanes")
-def _emit_first_lane(builder: Any, values: Any) -> Any:
     return builder.extract_element(values, ir.IntType(32)(0))
 
 

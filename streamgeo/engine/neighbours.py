@@ -7,11 +7,12 @@ A box around each rules out most of the river at once, in memory proportional to
 import numpy as np
 
 from streamgeo.engine.jit import inlined, kernel
-from streamgeo.engine.lanes import WIDTH, bits_of, greater, load, lowest_bit
+from streamgeo.engine.lanes import WIDTH, Lanes, bits_of, greater, load, lowest_bit, spread
 from streamgeo.engine.records import Record
 from streamgeo.engine.state import Model, River, Search
 
 WEST, EAST, SOUTH, NORTH = range(4)
+Span = tuple[int, int]  # the start and the end of a list in `search.nearby`
 FAR_AWAY = 1e18  # cm; its square still fits a float32
 
 
@@ -53,8 +54,8 @@ def generous_square(search: Search, distance: float) -> float:
 
 
 @inlined
-def _boxes_within(boxes: np.ndarray, sixteen: int, origin: Record, square: float) -> int:
-    row, x, y = 4 * sixteen, origin["x"], origin["y"]
+def _boxes_within(boxes: np.ndarray, sixteen: int, x: Lanes, y: Lanes, square: float) -> int:
+    row = 4 * sixteen
     across = greater(greater(load(boxes, row + WEST) - x, x - load(boxes, row + EAST)), 0.0)
     along = greater(greater(load(boxes, row + SOUTH) - y, y - load(boxes, row + NORTH)), 0.0)
     return bits_of(across * across + along * along <= square)
@@ -62,7 +63,7 @@ def _boxes_within(boxes: np.ndarray, sixteen: int, origin: Record, square: float
 
 @inlined
 def find_nearby_blocks(
-    model: Model, river: River, search: Search, fish: Record, link: int, foragers: int, end: int
+    model: Model, river: River, search: Search, fish: Record, link: int, end: int
 ) -> int:
     """List from `search.nearby[end]` on the blocks that may hold a candidate; return the new end.
 
@@ -70,18 +71,17 @@ def find_nearby_blocks(
     """
     origin = river.cells[fish["cell"]]
     square = generous_square(search, max(fish["radius"], origin["farthest_adjacent"]))
-    for sixteen in range(len(search.group_boxes) // 4):
-        groups = _boxes_within(search.group_boxes, sixteen, origin, square)
+    x, y, home = spread(origin["x"]), spread(origin["y"]), origin["reach"]
+    own_group = np.uint64(fish["cell"]) // np.uint64(WIDTH * WIDTH)
+    for sixteen in range(search.in_range[own_group, 0], search.in_range[own_group, 1]):
+        groups = _boxes_within(search.group_boxes, sixteen, x, y, square)
         while groups:
             group = WIDTH * sixteen + lowest_bit(groups)
             groups &= groups - 1
-            reach = search.group_reach[group]
-            is_linked = model.links[origin["reach"], reach, link]
-            blocks = _boxes_within(search.boxes, group, origin, square) * is_linked
+            is_linked = model.links[home, search.block_reach[WIDTH * group], link]
+            blocks = _boxes_within(search.boxes, group, x, y, square) * is_linked
             while blocks:
-                nearby = search.nearby[np.uint64(end)]
-                nearby["block"] = WIDTH * group + lowest_bit(blocks)
-                nearby["forager"] = foragers + reach
+                search.nearby[np.uint64(end)] = WIDTH * group + lowest_bit(blocks)
                 blocks &= blocks - 1
                 end += 1
     return end
@@ -118,7 +118,7 @@ def list_candidates(river: River, search: Search, fish: Record, first: int, end:
     """List in `search.candidates` those of these nearby blocks, and return their number."""
     found = 0
     for position in range(first, end):
-        start = search.nearby[position]["block"] * WIDTH
+        start = search.nearby[position] * WIDTH
         for index in range(start, start + WIDTH):
             if is_candidate(river, search, fish, index):
                 search.candidates[found] = index

@@ -98,20 +98,10 @@ def consider_feeding(
     intake, growth = outcome
     if math.isnan(growth):
         return best
-    score = feeding_score(forager, species, growth, log_survival)
-    return better(
+    score = log_fitness(forager, log_survival, log_prospects(forager, species, growth))
+    return _better(
         best, Option(score, index, cell["site_index"], activity, intake, growth, log_survival), salt
     )
-
-
-@inlined
-def feeding_score(forager: Record, species: Record, growth: float, log_survival: float) -> float:
-    return log_fitness(forager, log_survival, log_prospects(forager, species, growth))
-
-
-@inlined
-def hiding_score(forager: Record, species: Record, log_survival: float) -> float:
-    return log_fitness(forager, log_survival, hiding_prospects(forager, species))
 
 
 @inlined
@@ -124,9 +114,9 @@ def consider_hiding(
     log_survival: float,
     salt: int,
 ) -> Option:
-    score = hiding_score(forager, species, log_survival)
+    score = log_fitness(forager, log_survival, hiding_prospects(forager, species))
     place, growth = cell["site_index"], forager["hiding_growth"]
-    return better(best, Option(score, index, place, HIDE, 0.0, growth, log_survival), salt)
+    return _better(best, Option(score, index, place, HIDE, 0.0, growth, log_survival), salt)
 
 
 @inlined
@@ -144,7 +134,7 @@ def hiding_growth(forager: Record, species: Record) -> float:
 
 
 @inlined
-def better(best: Option, option: Option, salt: int) -> Option:
+def _better(best: Option, option: Option, salt: int) -> Option:
     """An exact tie is settled at random (§9.13.3), whichever of the two was scored first."""
     if option.score > best.score or best.cell < 0:
         return option

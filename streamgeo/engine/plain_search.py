@@ -16,14 +16,14 @@ from streamgeo.engine.state import River, Search
 
 @kernel
 def plain_search(
-    river: River, search: Search, species: Record, plan: Record, candidates: int, salt: int
+    river: River, search: Search, species: Record, kind: int, candidates: int, salt: int
 ) -> Option:
     """The best option among the first `candidates` of `search.candidates`."""
     best = no_option()
     for position in range(candidates):
         index = search.candidates[position]
-        cell, effects = river.cells[index], river.cell_effects[index, plan["species"]]
-        forager = search.foragers[plan["foragers"] + cell["reach"]]
+        cell, effects = river.cells[index], river.cell_effects[index, kind]
+        forager = search.foragers[cell["reach"]]
         refresh_cell(cell, effects, river.reaches[cell["reach"]], species)
         if forager["may_feed"]:
             log_survival = log_survival_in(forager, species, cell, effects, False)

@@ -64,12 +64,11 @@ _TYPES = {
     "wholes": "i8",
     "small_wholes": "i4",
     "indexes": "u4",
-    "small_floats": "f4",
     "codes": "i1",
     "flags": "?",
     "later_floats": "f8",
     "later_wholes": "i8",
-    "per_way": ("f8", 2),
+    "padding": ("u1", 32),
     "per_trait": ("f8", len(TRAITS)),
     "per_egg_cause": ("i8", len(EGG_CAUSES)),
     "per_sex": ("f8", len(SEXES)),
@@ -104,7 +103,7 @@ MEMORY_KINDS = 3
 FOOD_EATEN, WEIGHT_GAINED, LOG_SURVIVAL = range(MEMORY_KINDS)
 
 # Fish as they were when they were ranked, longest first.
-RANK = _record(floats="length", small_wholes="fish reach piscivores sort_key")
+RANK = _record(floats="length", indexes="fish reach", small_wholes="piscivores sort_key")
 
 # `last_step` is -1 until the redd is empty.
 REDD = _record(
@@ -124,11 +123,13 @@ BREEDERS = _record(per_sex="number", per_sex_and_trait="total squares")
 ENTRY = _record(floats="length", wholes="step reach species age", codes="sex source")
 
 # Cells fill blocks of `lanes.WIDTH`; `site_index` is -1 in the gaps, which stay dry.
+# The padding starts each cell on a cache line.
 CELL = _record(
-    floats="x y area shelter gravel defended escape_distance hiding_places "
-    "wetting_flow farthest_adjacent "
-    "depth velocity light_share drift_left search_left shelter_left places_left",
     wholes="reach site_index update",
+    floats="x y farthest_adjacent depth velocity "
+    "light_share drift_left search_left shelter_left places_left area shelter hiding_places "
+    "escape_distance gravel defended wetting_flow",
+    padding="unused",
 )
 
 # For one species in one cell. An exposure is the share of a risk that is left: a product of the
@@ -158,31 +159,8 @@ FORAGER = _record(
     flags="may_feed",
 )
 
-# A block of cells near a fish, and the fish's `FORAGER` for the block's reach.
-NEARBY = _record(indexes="block forager")
-
-# The turn of one fish in a batch. `first` and `end` delimit its nearby blocks, and `foragers` is
-# its forager for the first reach. The rest is the tuned search's leading option: where its bound
-# is, the highest other bound, and its exact outcome for each way of feeding, or for hiding.
-PLAN = _record(
-    floats="runner_up log_survival",
-    per_way="intake growth_rate score",
-    indexes="fish species first end foragers first_reach end_reach position lane cell forager",
-    flags="feeds is_scored had_cover",
-)
-
-# A forager as the bounds of the tuned search need it.
-TERMS = _record(
-    small_floats="x y square "
-    "days count land fish land_in_place fish_hiding "
-    "slowness shelter_need sheltered sight_range flux miss_at_rest miss_per_speed search_rate "
-    "intake_limit share per_food loss_at_rest eighth_of_effort earlier_steps "
-    "heat horizon shortfall negligible_loss greatest_loss first_slope second_slope level "
-    "log_size size_power size_start size_slope if_hiding",
-    indexes="touching own_rows",
-    codes="objective",
-    flags="is_straight may_feed",
-)
+# The fish whose turn is next: where `Search.nearby` lists its blocks.
+COMING = _record(wholes="start end species")
 
 # `part` is the part of `step` to do next. The `..._needed` fields ask the caller for room.
 PROGRESS = _record(

@@ -3,31 +3,58 @@
 import numpy as np
 
 from streamgeo.engine.draws import draw_salt
+from streamgeo.engine.forager import prepare_forager
 from streamgeo.engine.jit import inlined
-from streamgeo.engine.neighbours import list_candidates
+from streamgeo.engine.neighbours import Span, find_nearby_blocks, list_candidates
 from streamgeo.engine.options import Option, has_hiding_place, has_shelter, no_option
 from streamgeo.engine.plain_search import plain_search
-from streamgeo.engine.records import DRIFT, SEARCH, Record
-from streamgeo.engine.state import Model, River, Search
+from streamgeo.engine.records import ADULT, DRIFT, SEARCH, SMOLT, SPENT_ADULT, Record
+from streamgeo.engine.state import ENTERABLE, SAME, Model, River, Search, Stock
 from streamgeo.engine.tuned.columns import copy_resources
 from streamgeo.engine.tuned.search import tuned_search
 
 
 @inlined
+def list_blocks(
+    model: Model, river: River, search: Search, fish: Record, has_moved: bool, start: int
+) -> Span:
+    """List from `search.nearby[start]` on the blocks in which a fish may choose."""
+    if fish["stage"] == SPENT_ADULT and model.species[fish["species"]]["trout_guards_redd"]:
+        return start, start
+    link = SAME if has_moved or fish["stage"] >= ADULT or fish["stage"] == SMOLT else ENTERABLE
+    return start, find_nearby_blocks(model, river, search, fish, link, start)
+
+
+@inlined
 def choose(
-    model: Model, river: River, search: Search, fish: Record, plan: Record, rng: np.random.Generator
+    model: Model,
+    river: River,
+    search: Search,
+    stock: Stock,
+    index: int,
+    blocks: Span,
+    rng: np.random.Generator,
 ) -> Option:
-    """The best option of a fish whose turn has been planned."""
-    species, salt = model.species[plan["species"]], draw_salt(rng)
+    """The fish's best option. Afterwards `search.foragers` holds its terms for that reach."""
+    fish, (start, end) = stock.fish[index], blocks
+    species, salt = model.species[fish["species"]], draw_salt(rng)
+    # Blocks are listed in order of reach.
+    first = last = river.cells[fish["cell"]]["reach"]
+    if end > start and len(model.reaches) > 1:
+        first = min(first, search.block_reach[search.nearby[start]])
+        last = max(last, search.block_reach[search.nearby[end - 1]])
+    for reach in range(first, last + 1):
+        prepare_forager(search.foragers[reach], model, river, stock, index, reach)
+
     best, candidates = no_option(), 0
     if model.uses_plain_search:
-        candidates = list_candidates(river, search, fish, plan["first"], plan["end"])
+        candidates = list_candidates(river, search, fish, start, end)
     else:
-        best = tuned_search(river, search, species, fish, plan, salt)
+        best = tuned_search(river, search, species, fish, start, end, salt)
     if best.cell < 0:
         if candidates == 0:  # it guards a redd, or has no wet cell in range
             search.candidates[0], candidates = fish["cell"], 1
-        best = plain_search(river, search, species, plan, candidates, salt)
+        best = plain_search(river, search, species, fish["species"], candidates, salt)
     return best
 
 

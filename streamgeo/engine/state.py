@@ -50,13 +50,13 @@ class Search(NamedTuple):
     group_boxes: np.ndarray  # rows: the same around each group
     columns: np.ndarray  # rows: what the tuned search needs of each block
     position_error: float  # cm lost by float32 coordinates
-    group_reach: np.ndarray  # (group)
-    nearby: np.ndarray  # NEARBY, scratch
+    block_reach: np.ndarray  # (block)
+    in_range: np.ndarray  # (group, first or end): the sixteens of groups that a fish could reach
+    nearby: np.ndarray  # (2 x block), scratch: the blocks near one fish, and near the next
+    coming: np.ndarray  # one COMING, scratch
     candidates: np.ndarray  # (cell), scratch
     bounds: np.ndarray  # rows, scratch: some for each nearby block
-    plans: np.ndarray  # PLAN (fish of a batch), scratch
-    foragers: np.ndarray  # FORAGER (fish of a batch x reach), scratch
-    terms: np.ndarray  # TERMS of each forager, scratch
+    foragers: np.ndarray  # (reach), scratch
 
 
 class Stock(NamedTuple):

@@ -8,7 +8,7 @@ GAP = -1
 
 
 def arrange(positions: np.ndarray, cells: np.ndarray) -> np.ndarray:
-    """`cells` (rows of `positions`) in compact blocks of `WIDTH`, padded by `GAP` to whole groups."""
+    """`cells` (rows of `positions`) in compact blocks, padded by `GAP` to whole groups."""
     ordered = _halved(positions, cells)
     return np.append(ordered, np.full(-len(ordered) % (WIDTH * WIDTH), GAP))
 

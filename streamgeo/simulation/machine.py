@@ -30,7 +30,8 @@ class Machine:
         self.rng, self._engine = rng, advance
         self.model = pack_model(project, schedule, entries, uses_plain_search)
         self.river = pack_river(project.site, len(project.species))
-        self.search = pack_search(project.site, self.river)
+        radius = self.model.species["trout_move_radius_max"].max()
+        self.search = pack_search(project.site, self.river, radius)
         self.stock = empty_stock(self.model)
         self.ledger = empty_ledger(project)
 

@@ -7,7 +7,7 @@ from streamgeo.datasets.mesh import metres_per_unit
 from streamgeo.datasets.site import reach_of_cells
 from streamgeo.engine import records
 from streamgeo.engine.lanes import WIDTH
-from streamgeo.engine.planning import BATCH_FISH, room_for_blocks
+from streamgeo.engine.prefetch import CACHE_LINE
 from streamgeo.engine.state import River, Search
 from streamgeo.engine.tuned.columns import rows_per_block
 from streamgeo.engine.tuned.screening import ROWS
@@ -27,7 +27,7 @@ def pack_river(site: xr.Dataset, species_count: int) -> River:
     blocks_used = -(-np.bincount(reach_of, minlength=reach_count) // WIDTH)
     in_site_order = np.argsort(site_index, kind="stable")[(site_index == GAP).sum() :]
 
-    cells = np.zeros(len(site_index), records.CELL)
+    cells = _aligned(len(site_index), records.CELL)
     cells["site_index"], cells["reach"] = site_index, np.repeat(np.arange(reach_count), sizes)
     area = site["area"].to_numpy() * CM_PER_M**2
     for field, values in {
@@ -71,8 +71,8 @@ def _fill_tables(river: River, site: xr.Dataset, reach_of: np.ndarray) -> None:
         river.cells["wetting_flow"][slots] = ratings.wetting_flows
 
 
-def pack_search(site: xr.Dataset, river: River) -> Search:
-    """Also gives each of the river's cells the distance to its farthest adjacent one."""
+def pack_search(site: xr.Dataset, river: River, greatest_radius: float) -> Search:
+    """Also gives each of the river's cells the distance (cm) to its farthest adjacent one."""
     cells, slot_of = river.cells, river.in_site_order
     start, others = adjacent_cells(site)
     cell, other = np.repeat(slot_of, np.diff(start)), slot_of[others]
@@ -81,7 +81,7 @@ def pack_search(site: xr.Dataset, river: River) -> Search:
     np.maximum.at(cells["farthest_adjacent"], cell, distance * (1 + 1e-12))
 
     blocks = len(cells) // WIDTH
-    groups, room = blocks // WIDTH, room_for_blocks(len(cells))
+    groups = blocks // WIDTH
     touching = np.zeros((len(cells) + 1, WIDTH), np.uint16)
     bits = (1 << other % WIDTH).astype(np.uint16)
     np.bitwise_or.at(touching, (cell, other // WIDTH % WIDTH), bits)
@@ -94,18 +94,35 @@ def pack_search(site: xr.Dataset, river: River) -> Search:
         _rows(4 * -(-groups // WIDTH)),
         _rows(blocks * rows_per_block(river.cell_effects.shape[1])),
         float(extent * 1e-6 + 1e-3),
-        cells["reach"][:: WIDTH * WIDTH].astype(np.uint32),
-        np.zeros(room, records.NEARBY),
+        cells["reach"][::WIDTH].astype(np.uint32),
+        _groups_in_range(cells, greatest_radius),
+        np.zeros(2 * blocks, np.uint32),
+        np.zeros(1, records.COMING),
         np.zeros(len(cells), np.int64),
-        _rows(ROWS * room),
-        np.zeros(BATCH_FISH, records.PLAN),
-        np.zeros(BATCH_FISH * len(river.reaches), records.FORAGER),
-        np.zeros(BATCH_FISH * len(river.reaches), records.TERMS),
+        _rows(ROWS * blocks),
+        np.zeros(len(river.reaches), records.FORAGER),
     )
 
 
+def _groups_in_range(cells: np.ndarray, farthest: float) -> np.ndarray:
+    """For each group, the first and the end of the sixteens of groups that its fish could reach."""
+    is_cell = cells["site_index"] != GAP
+    points = np.where(is_cell, [cells["x"], cells["y"]], np.nan).reshape(2, -1, WIDTH * WIDTH)
+    low, high = np.nanmin(points, axis=2), np.nanmax(points, axis=2)
+    distance = max(farthest, cells["farthest_adjacent"].max()) * 1.001
+    ranges = np.zeros((low.shape[1], 2), np.uint32)
+    for group in range(len(ranges)):
+        apart = np.maximum(low - high[:, [group]], low[:, [group]] - high).max(axis=0)
+        first, last = np.flatnonzero(apart <= distance)[[0, -1]] // WIDTH
+        ranges[group] = first, last + 1
+    return ranges
+
+
 def _rows(count: int) -> np.ndarray:
-    """Rows of lanes, each starting on a cache line."""
-    spare = np.zeros((count + 1) * WIDTH, np.float32)
-    offset = -spare.ctypes.data % 64 // spare.itemsize
-    return spare[offset : offset + count * WIDTH].reshape(count, WIDTH)
+    return _aligned(count * WIDTH, np.dtype(np.float32)).reshape(count, WIDTH)
+
+
+def _aligned(count: int, dtype: np.dtype) -> np.ndarray:
+    """Zeros that start on a cache line."""
+    spare = np.zeros(count * dtype.itemsize + CACHE_LINE, np.uint8)
+    return spare[-spare.ctypes.data % CACHE_LINE :][: count * dtype.itemsize].view(dtype)

@@ -27,22 +27,17 @@ ROOT = Path(__file__).parents[2]
 def apply_lane_functions(values, results):
     for row in range(len(values)):
         x = lanes.load(values, row)
-        lanes.store(results, 3 * row, lane_math.exp(x))
-        lanes.store(results, 3 * row + 1, lane_math.log(lane_math.exp(x)))
-        lanes.store(results, 3 * row + 2, lane_math.exp_from_below(lanes.greater(x, 0.0) / 32))
+        lanes.store(results, 2 * row, lane_math.exp(x))
+        lanes.store(results, 2 * row + 1, lane_math.log(lane_math.exp(x)))
 
 
 def test_vector_functions_keep_within_the_errors_that_the_bounds_allow_for():
     values = np.linspace(-80, 80, 20_000 * lanes.WIDTH, dtype=np.float32).reshape(-1, lanes.WIDTH)
-    results = np.empty((3 * len(values), lanes.WIDTH), np.float32)
+    results = np.empty((2 * len(values), lanes.WIDTH), np.float32)
     apply_lane_functions(values, results)
-    x, (exp, log, from_below) = (
-        values.astype(float),
-        (results[k::3].astype(float) for k in range(3)),
-    )
+    x, exp, log = (part.astype(float) for part in (values, results[::2], results[1::2]))
     assert (abs(exp / np.exp(x) - 1) <= 4e-6 + 2e-7 * abs(x)).all()
     assert (abs(log - np.log(exp)) <= 2e-6 + 2e-7 * abs(x)).all()
-    assert (from_below * lane_math.WELL_DOWN <= np.exp(np.maximum(x, 0) / 4)).all()
 
 
 def test_lottery_tickets_are_distinct_and_neighbouring_options_win_equally_often():
@@ -55,7 +50,9 @@ def test_lottery_tickets_are_distinct_and_neighbouring_options_win_equally_often
 def test_the_search_takes_memory_in_proportion_to_the_cells_even_with_no_limit_on_range():
     def search_bytes(cells):
         site = row_site(np.full(cells, 0.3))
-        return sum(getattr(part, "nbytes", 0) for part in pack_search(site, pack_river(site, 1)))
+        return sum(
+            getattr(part, "nbytes", 0) for part in pack_search(site, pack_river(site, 1), 1e9)
+        )
 
     assert search_bytes(16_000) < 4.1 * search_bytes(4_000)
 

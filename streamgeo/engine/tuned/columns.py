@@ -4,6 +4,7 @@ from streamgeo.engine.habitat import full_resources
 from streamgeo.engine.jit import inlined, kernel
 from streamgeo.engine.lanes import WIDTH, Lanes, greater, load, store
 from streamgeo.engine.neighbours import FAR_AWAY
+from streamgeo.engine.prefetch import prefetch
 from streamgeo.engine.records import Record
 from streamgeo.engine.state import Model, River, Search
 from streamgeo.engine.tuned.lane_math import WELL_DOWN, WELL_UP, exp, raised_logit
@@ -14,6 +15,7 @@ RESOURCES = 4
 LIGHT_SHARE, ESCAPE_DISTANCE, SHARED_ROWS = range(12, 15)
 # Then, for each species, the bounds of its `CELL_EFFECTS`.
 LAND, FISH, SIGHT, LAND_UNLIT, FISH_UNLIT, ROWS_PER_SPECIES = range(6)
+_CACHE_BYTES = 1_000_000  # about what a core keeps at hand
 
 
 @inlined
@@ -51,6 +53,25 @@ def copy_resources(river: River, search: Search, index: int) -> None:
     search.columns[row + SEARCH_LEFT, lane] = cell["search_left"]
     search.columns[row + SHELTER_LEFT, lane] = cell["shelter_left"]
     search.columns[row + PLACES_LEFT, lane] = cell["places_left"]
+
+
+@inlined
+def outgrows_cache(search: Search) -> bool:
+    return search.columns.nbytes > _CACHE_BYTES
+
+
+@inlined
+def fetch_coming_block(river: River, search: Search, number: int) -> None:
+    """Ask for the rows that screening will read of one of the next fish's blocks."""
+    coming = search.coming[0]
+    if coming["start"] + number < coming["end"]:
+        block = search.nearby[coming["start"] + number]
+        row = block * rows_per_block(river.cell_effects.shape[1])
+        own_row = row + rows_per_block(coming["species"])
+        for line in range(PLACES_LEFT + 1):
+            prefetch(search.columns, row, line)
+        for line in range(SIGHT + 1):
+            prefetch(search.columns, own_row, line)
 
 
 @inlined

@@ -1,5 +1,7 @@
 """Bounds on the weight that feeding would gain by the time horizon, in healthy weights."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from streamgeo.engine.jit import inlined
@@ -12,59 +14,78 @@ from streamgeo.engine.tuned.lane_math import (
     WELL_DOWN,
     WELL_UP,
     exp,
-    exp_from_below,
     raised,
     raised_logit,
 )
 
 
+class GainTerms(NamedTuple):
+    slowness: Lanes
+    shelter_need: Lanes
+    sheltered: Lanes
+    sight_range: Lanes
+    flux: Lanes
+    miss_at_rest: Lanes
+    miss_per_speed: Lanes
+    search_rate: Lanes
+    intake_limit: Lanes
+    share: Lanes
+    per_food: Lanes
+    unfed: Lanes  # the gain of a fish at rest that eats nothing
+    effort: tuple[Lanes, Lanes, Lanes, Lanes, Lanes]  # what swimming takes off it, as a series
+
+
 @inlined
-def set_gain_terms(terms: Record, forager: Record, species: Record) -> None:
+def gain_terms(forager: Record, species: Record) -> GainTerms:
     per_daily_gram = forager["horizon"] / forager["healthy_weight"]
     per_joule = per_daily_gram * forager["step_length"] / species["trout_energy_density"]
     capture_start, capture_slope = raised_logit(
         species["trout_capture_R1"], species["trout_capture_R9"]
     )
-    terms["slowness"] = DOWN / forager["max_speed"]
-    terms["shelter_need"] = forager["shelter_need"] * DOWN
-    terms["sheltered"] = forager["shelter_speed_fraction"]
-    terms["sight_range"] = forager["reaction_distance"]
-    terms["flux"] = 2 * forager["drift_flux"] * WELL_UP
-    terms["miss_at_rest"] = -capture_start
-    terms["miss_per_speed"] = -capture_slope
-    terms["search_rate"] = forager["search_rate"]
-    terms["intake_limit"] = forager["intake_limit"]
-    terms["share"] = 1 / forager["count"]
-    terms["per_food"] = forager["prey_energy"] * per_joule * UP
-    terms["loss_at_rest"] = forager["resting_respiration"] * per_joule * WELL_DOWN
-    terms["eighth_of_effort"] = species["trout_resp_D"] / 8
-    terms["earlier_steps"] = raised(forager["past_growth"] * per_daily_gram)
+    loss, rate = forager["resting_respiration"] * per_joule * WELL_DOWN, species["trout_resp_D"]
+    return GainTerms(
+        spread(DOWN / forager["max_speed"]),
+        spread(forager["shelter_need"] * DOWN),
+        spread(forager["shelter_speed_fraction"]),
+        spread(forager["reaction_distance"]),
+        spread(2 * forager["drift_flux"] * WELL_UP),
+        spread(-capture_start),
+        spread(-capture_slope),
+        spread(forager["search_rate"]),
+        spread(forager["intake_limit"]),
+        spread(1 / forager["count"]),
+        spread(forager["prey_energy"] * per_joule * UP),
+        spread(raised(forager["past_growth"] * per_daily_gram) - loss),
+        (
+            spread(-loss * rate),
+            spread(-loss * rate**2 * (1 / 2)),
+            spread(-loss * rate**3 * (1 / 6)),
+            spread(-loss * rate**4 * (1 / 24)),
+            spread(-loss * rate**5 * (1 / 120)),
+        ),
+    )
 
 
 @inlined
-def bound_gain(terms: Record, columns: np.ndarray, row: int, own_row: int) -> tuple[Lanes, Mask]:
+def bound_gain(terms: GainTerms, columns: np.ndarray, row: int, own_row: int) -> tuple[Lanes, Mask]:
     """The gain from the better way of feeding, and where feeding may be possible at all."""
     velocity = load(columns, row + column.VELOCITY)
-    ratio = velocity * terms["slowness"]
-    has_shelter = terms["shelter_need"] <= load(columns, row + column.SHELTER_LEFT)
-    drift_ratio = where(has_shelter, ratio * terms["sheltered"], ratio)
-    sight = terms["sight_range"] * load(columns, own_row + column.SIGHT)
-    passing = sight * lesser(sight, load(columns, row + column.DEPTH)) * velocity * terms["flux"]
-    caught = passing / (1.0 + exp(terms["miss_at_rest"] + terms["miss_per_speed"] * ratio))
+    ratio = velocity * terms.slowness
+    has_shelter = terms.shelter_need <= load(columns, row + column.SHELTER_LEFT)
+    drift_ratio = where(has_shelter, ratio * terms.sheltered, ratio)
+    sight = terms.sight_range * load(columns, own_row + column.SIGHT)
+    passing = sight * lesser(sight, load(columns, row + column.DEPTH)) * velocity * terms.flux
+    caught = passing / (1.0 + exp(terms.miss_at_rest + terms.miss_per_speed * ratio))
     drifting = _gain(terms, caught, load(columns, row + column.DRIFT_LEFT), drift_ratio)
-    found = terms["search_rate"] * (1.0 - ratio)
+    found = terms.search_rate * (1.0 - ratio)
     searching = _gain(terms, found, load(columns, row + column.SEARCH_LEFT), ratio)
     return where(ratio <= 1.0, greater(drifting, searching), drifting), drift_ratio <= 1.0
 
 
 @inlined
-def bound_hiding_gain(terms: Record) -> Lanes:
-    return spread(terms["earlier_steps"]) - terms["loss_at_rest"]
-
-
-@inlined
-def _gain(terms: Record, caught: Lanes, food_left: Lanes, speed_ratio: Lanes) -> Lanes:
-    intake = lesser(caught, lesser(terms["intake_limit"], food_left * terms["share"]))
-    speed_ratio = lesser(speed_ratio, 1.0)
-    effort = exp_from_below(terms["eighth_of_effort"] * speed_ratio * speed_ratio)
-    return intake * terms["per_food"] + (terms["earlier_steps"] - terms["loss_at_rest"] * effort)
+def _gain(terms: GainTerms, caught: Lanes, food_left: Lanes, speed_ratio: Lanes) -> Lanes:
+    intake = lesser(caught, lesser(terms.intake_limit, food_left * terms.share))
+    # The series of exp, cut short, is below it: tight at the speeds that fish choose.
+    square, (a, b, c, d, e) = lesser(speed_ratio * speed_ratio, 1.0), terms.effort
+    effort = a + square * (b + square * (c + square * (d + square * e)))
+    return intake * terms.per_food + (terms.unfed + square * effort)

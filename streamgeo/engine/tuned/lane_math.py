@@ -47,15 +47,6 @@ def exp(x: Lanes) -> Lanes:
 
 
 @inlined
-def exp_from_below(eighth: Lanes) -> Lanes:
-    """At most exp(8 x) for x >= 0, rounding apart, and within 1e-5 of it up to x = 0.17."""
-    root = 1.0 + eighth * (1.0 + eighth * (1 / 2 + eighth * (1 / 6 + eighth * (1 / 24))))
-    root = root * root
-    root = root * root
-    return root * root
-
-
-@inlined
 def log(x: Lanes) -> Lanes:
     """Within 2e-6 + 2e-7 |log x|, for positive `x`."""
     doublings = binary_exponent(x * ROOT2)

@@ -1,8 +1,10 @@
 """Bounds on the part of a score that follows from the gain in weight, and on that from heat."""
 
+from typing import NamedTuple
+
 from streamgeo.engine import fitness
 from streamgeo.engine.jit import inlined
-from streamgeo.engine.lanes import Lanes, first_lane, greater, lesser, spread, where
+from streamgeo.engine.lanes import Lanes, greater, lesser, spread, where
 from streamgeo.engine.records import Record
 from streamgeo.engine.starvation import BEND, risk_line
 from streamgeo.engine.tuned.lane_math import (
@@ -20,8 +22,25 @@ LOWEST_BOUND = -1e30
 _NO_SIZE_TERM = -1
 
 
+class ProspectTerms(NamedTuple):
+    heat: Lanes
+    horizon: Lanes
+    shortfall: Lanes
+    negligible_loss: Lanes
+    greatest_loss: Lanes
+    first_slope: Lanes
+    second_slope: Lanes
+    level: Lanes
+    is_straight: bool
+    objective: int
+    log_size: Lanes
+    size_power: Lanes
+    size_start: Lanes
+    size_slope: Lanes
+
+
 @inlined
-def set_prospect_terms(terms: Record, forager: Record, species: Record) -> None:
+def prospect_terms(forager: Record, species: Record) -> ProspectTerms:
     horizon, objective = forager["horizon"], forager["objective"]
     if objective == fitness.TARGET_LENGTH and forager["length"] >= forager["target_length"]:
         objective = _NO_SIZE_TERM
@@ -36,59 +55,56 @@ def set_prospect_terms(terms: Record, forager: Record, species: Record) -> None:
     # A greater loss is bounded as if it were this: where the risk levels off, or to limit rounding.
     greatest_loss = forager["condition"] if is_straight else 8.0
     heat = horizon * forager["step_length"] * forager["log_heat_survival"]
-    terms["heat"] = max(heat * DOWN, LOWEST_BOUND / 2) + 1e-9
-    terms["horizon"] = horizon * DOWN
-    terms["shortfall"] = (1 - forager["condition"]) * DOWN
-    terms["negligible_loss"] = (
-        -fitness.NEGLIGIBLE_GROWTH * UP * (horizon / forager["healthy_weight"])
+    return ProspectTerms(
+        spread(max(heat * DOWN, LOWEST_BOUND / 2) + 1e-9),
+        spread(horizon * DOWN),
+        spread((1 - forager["condition"]) * DOWN),
+        spread(-fitness.NEGLIGIBLE_GROWTH * UP * (horizon / forager["healthy_weight"])),
+        spread(-greatest_loss),
+        spread(first_slope),
+        spread(second_slope),
+        spread(level),
+        is_straight,
+        objective,
+        log(spread(forager["length"] / forager["target_length"])) + 1e-5,
+        spread(1 / species["trout_weight_B"]),
+        spread(size_start),
+        spread(size_slope),
     )
-    terms["greatest_loss"] = -greatest_loss
-    terms["first_slope"] = first_slope
-    terms["second_slope"] = second_slope
-    terms["level"] = level
-    terms["is_straight"] = is_straight
-    terms["objective"] = objective
-    terms["log_size"] = first_lane(log(spread(forager["length"] / forager["target_length"])) + 1e-5)
-    terms["size_power"] = 1 / species["trout_weight_B"]
-    terms["size_start"] = size_start
-    terms["size_slope"] = size_slope
 
 
 @inlined
-def bound_prospects(terms: Record, gain: Lanes) -> Lanes:
-    bound = terms["heat"] + terms["horizon"] * log_survival_bound(_starvation_risk(terms, gain))
-    if terms["objective"] == _NO_SIZE_TERM:
+def bound_prospects(terms: ProspectTerms, gain: Lanes) -> Lanes:
+    bound = terms.heat + terms.horizon * log_survival_bound(_starvation_risk(terms, gain))
+    if terms.objective == _NO_SIZE_TERM:
         return bound
     # The log of the final length over the forager's target length.
-    size = (
-        terms["log_size"]
-        + log(greater(spread(1.0) - terms["shortfall"] + gain, 1.0)) * terms["size_power"]
-    )
-    if terms["objective"] == fitness.TARGET_LENGTH:
+    size = terms.log_size + log(greater(1.0 - terms.shortfall + gain, 1.0)) * terms.size_power
+    if terms.objective == fitness.TARGET_LENGTH:
         return bound + lesser(size, 0.0)
-    if terms["objective"] == fitness.RELATIVE_LENGTH:
+    if terms.objective == fitness.RELATIVE_LENGTH:
         return bound + log(log(1.0 + exp(size) * WELL_UP) + 5e-6) + 2e-5
-    if terms["objective"] == fitness.OCEAN_SURVIVAL:
-        odds_against = exp(spread(0.0) - terms["size_start"] - terms["size_slope"] * exp(size))
+    if terms.objective == fitness.OCEAN_SURVIVAL:
+        odds_against = exp(0.0 - terms.size_start - terms.size_slope * exp(size))
         return bound + 5e-5 - log(1.0 + odds_against) * DOWN
-    return bound + size * terms["size_slope"] + 1e-5
+    return bound + size * terms.size_slope + 1e-5
 
 
 @inlined
-def _starvation_risk(terms: Record, gain: Lanes) -> Lanes:
-    change = greater(gain, where(terms["negligible_loss"] <= gain, 0.0, terms["greatest_loss"]))
-    worst = terms["shortfall"] - lesser(change, 0.0)
+def _starvation_risk(terms: ProspectTerms, gain: Lanes) -> Lanes:
+    change = greater(gain, where(terms.negligible_loss <= gain, 0.0, terms.greatest_loss))
+    worst = terms.shortfall - lesser(change, 0.0)
     span = greater(greater(change, 0.0 - change), 1e-20)
     per_span = 1.0 / span
-    risk = terms["first_slope"] * _mean_ramp(worst, span, per_span)
-    if terms["is_straight"]:
+    risk = terms.first_slope * _mean_ramp(worst, span, per_span)
+    if terms.is_straight:
         return risk * DOWN
     beyond_bend = _mean_ramp(greater(worst - BEND, 0.0), span, per_span)
-    beyond_level = _mean_ramp(greater(worst - terms["level"], 0.0), span, per_span)
-    rising = risk + terms["second_slope"] * beyond_bend
-    falling = terms["first_slope"] * beyond_bend + terms["second_slope"] * beyond_level
+    beyond_level = _mean_ramp(greater(worst - terms.level, 0.0), span, per_span)
+    rising = risk + terms.second_slope * beyond_bend
+    falling = terms.first_slope * beyond_bend + terms.second_slope * beyond_level
     # Near the bend, rounding decides on which side of it the trajectory lies.
-    doubt = where(worst <= BEND * DOWN, 0.0, terms["second_slope"] * 2e-7)
+    doubt = where(worst <= BEND * DOWN, 0.0, terms.second_slope * 2e-7)
     return greater(rising * DOWN - falling * UP - doubt, 0.0)
 
 

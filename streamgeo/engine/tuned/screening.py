@@ -1,97 +1,146 @@
-"""Bounds the options in all the blocks near a batch of fish.
-
-Resources only shrink within a step, so a bound still holds after other fish have had their turns.
-"""
+"""Bounds the options in all nearby blocks, and finds the highest bound and the runner-up."""
 
 import math
+from typing import NamedTuple
 
 from streamgeo.engine.jit import inlined
-from streamgeo.engine.lanes import WIDTH, first_lane, load, mask_of, store, where
+from streamgeo.engine.lanes import (
+    WIDTH,
+    Lanes,
+    bits_of,
+    greater,
+    largest,
+    lesser,
+    load,
+    lowest_bit,
+    mask_of,
+    spread,
+    store,
+    where,
+)
 from streamgeo.engine.neighbours import FAR_AWAY, generous_square, touching_row
 from streamgeo.engine.options import hiding_prospects
 from streamgeo.engine.records import Record
-from streamgeo.engine.state import Model, River, Search, Stock
+from streamgeo.engine.state import River, Search
 from streamgeo.engine.tuned import columns as column
-from streamgeo.engine.tuned.gains import bound_gain, bound_hiding_gain, set_gain_terms
+from streamgeo.engine.tuned.gains import bound_gain, gain_terms
 from streamgeo.engine.tuned.lane_math import raised
-from streamgeo.engine.tuned.prospects import LOWEST_BOUND, bound_prospects, set_prospect_terms
-from streamgeo.engine.tuned.risks import (
-    bound_feeding_survival,
-    bound_hiding_survival,
-    set_risk_terms,
-)
+from streamgeo.engine.tuned.prospects import LOWEST_BOUND, bound_prospects, prospect_terms
+from streamgeo.engine.tuned.risks import bound_feeding_survival, bound_hiding_survival, risk_terms
 
 # The rows of `search.bounds` for each nearby block. The last is scratch.
 FEEDING, HIDING, GAIN, ROWS = range(4)
 _ANY_WET_CELL = (FAR_AWAY / 10) ** 2
 
 
+class Leaders(NamedTuple):
+    """In each lane: the highest bound so far, the row of `search.bounds` it is in, and the next."""
+
+    first: Lanes
+    row: Lanes
+    second: Lanes
+
+
 @inlined
-def screen(model: Model, river: River, search: Search, stock: Stock, first: int, end: int) -> None:
-    """Fill `search.bounds` for these plans. An option that is not open has minus infinity."""
-    for turn in range(first, end):
-        plan = search.plans[turn]
-        fish, species = stock.fish[plan["fish"]], model.species[plan["species"]]
-        for reach in range(plan["first_reach"], plan["end_reach"]):
-            _set_terms(river, search, species, fish, plan["foragers"] + reach)
-    for turn in range(first, end):
-        plan = search.plans[turn]
-        for reach in range(plan["first_reach"], plan["end_reach"]):
-            _bound_hiding_prospects(
-                search, model.species[plan["species"]], plan["foragers"] + reach
+def screen(
+    river: River, search: Search, species: Record, fish: Record, start: int, stop: int
+) -> tuple[int, int, float]:
+    """Fill `search.bounds`. Returns the row and lane of the highest, and the second highest bound.
+
+    The blocks are `search.nearby[start:stop]`. An option that is out of range or impossible has
+    minus infinity.
+    """
+    leaders, first = Leaders(spread(-math.inf), spread(0), spread(-math.inf)), 0
+    while first < stop - start:
+        reach, end = search.block_reach[search.nearby[start + first]], stop - start
+        while search.block_reach[search.nearby[start + end - 1]] != reach:
+            end -= 1
+        forager = search.foragers[reach]
+        hiding_gain = _bound_cells(river, search, species, fish, forager, start, first, end)
+        leaders = _add_prospects(river, search, species, forager, hiding_gain, leaders, first, end)
+        first = end
+    lane = lowest_bit(bits_of(largest(leaders.first) <= leaders.first) | 1 << WIDTH - 1)
+    store(search.bounds, GAIN, leaders.row)
+    runner_up = largest(where(mask_of(1 << lane), leaders.second, leaders.first))
+    return int(search.bounds[GAIN, lane]), lane, float(runner_up)
+
+
+@inlined
+def _bound_cells(
+    river: River,
+    search: Search,
+    species: Record,
+    fish: Record,
+    forager: Record,
+    start: int,
+    first: int,
+    end: int,
+) -> Lanes:
+    """Survival and gain. A loop of its own, since short loops overlap better in the processor."""
+    origin, columns = river.cells[fish["cell"]], search.columns
+    x, y = spread(origin["x"]), spread(origin["y"])
+    square = spread(generous_square(search, fish["radius"]))
+    risks, gains, may_feed = (
+        risk_terms(forager, species),
+        gain_terms(forager, species),
+        forager["may_feed"],
+    )
+    stride, offset = (
+        column.rows_per_block(river.cell_effects.shape[1]),
+        column.rows_per_block(fish["species"]),
+    )
+    touching = touching_row(river, fish)
+    for position in range(first, end):
+        block = search.nearby[start + position]
+        row, own_row = block * stride, block * stride + offset
+        across, along = load(columns, row + column.X) - x, load(columns, row + column.Y) - y
+        touches = mask_of(search.touching[touching, block & (WIDTH - 1)])
+        near = across * across + along * along <= where(touches, _ANY_WET_CELL, square)
+        hiding = where(near, bound_hiding_survival(risks, columns, row, own_row), -math.inf)
+        store(search.bounds, ROWS * position + HIDING, hiding)
+        feeding = spread(-math.inf)
+        if may_feed:
+            gain, is_possible = bound_gain(gains, columns, row, own_row)
+            store(search.bounds, ROWS * position + GAIN, gain)
+            feeding = where(
+                near & is_possible, bound_feeding_survival(risks, columns, own_row), feeding
             )
-    # Loops of their own, since short loops overlap better in the processor.
-    positions = range(search.plans[first]["first"], search.plans[end - 1]["end"])
-    for position in positions:
-        _bound_cells(search, column.rows_per_block(len(model.species)), position)
-    for position in positions:
-        terms, row = search.terms[search.nearby[position]["forager"]], ROWS * position
-        if terms["may_feed"]:
-            prospects = bound_prospects(terms, load(search.bounds, row + GAIN))
-            store(search.bounds, row + FEEDING, load(search.bounds, row + FEEDING) + prospects)
+        store(search.bounds, ROWS * position + FEEDING, feeding)
+    return gains.unfed
 
 
 @inlined
-def _set_terms(river: River, search: Search, species: Record, fish: Record, which: int) -> None:
-    terms, forager, origin = search.terms[which], search.foragers[which], river.cells[fish["cell"]]
-    terms["x"], terms["y"] = origin["x"], origin["y"]
-    terms["square"] = generous_square(search, fish["radius"])
-    terms["touching"] = touching_row(river, fish)
-    terms["own_rows"] = column.rows_per_block(fish["species"])
-    terms["may_feed"] = forager["may_feed"]
-    set_risk_terms(terms, forager, species)
-    set_gain_terms(terms, forager, species)
-    set_prospect_terms(terms, forager, species)
-
-
-@inlined
-def _bound_hiding_prospects(search: Search, species: Record, which: int) -> None:
-    terms = search.terms[which]
-    if terms["may_feed"]:
-        terms["if_hiding"] = first_lane(bound_prospects(terms, bound_hiding_gain(terms)))
+def _add_prospects(
+    river: River,
+    search: Search,
+    species: Record,
+    forager: Record,
+    hiding_gain: Lanes,
+    leaders: Leaders,
+    first: int,
+    end: int,
+) -> Leaders:
+    terms, bounds, may_feed = prospect_terms(forager, species), search.bounds, forager["may_feed"]
+    fetches = column.outgrows_cache(search)
+    if may_feed:
+        if_hiding = bound_prospects(terms, hiding_gain)
     else:
         # A starving adult's bound would be loose, and so cause many cells to be scored.
-        exact = hiding_prospects(search.foragers[which], species)
-        terms["if_hiding"] = terms["heat"] + max(raised(exact), LOWEST_BOUND / 4)
-
-
-@inlined
-def _bound_cells(search: Search, stride: int, position: int) -> None:
-    """All of the bound on hiding; for feeding, survival and gain."""
-    block, columns = search.nearby[position]["block"], search.columns
-    terms = search.terms[search.nearby[position]["forager"]]
-    row, own_row = block * stride, block * stride + terms["own_rows"]
-    across = load(columns, row + column.X) - terms["x"]
-    along = load(columns, row + column.Y) - terms["y"]
-    touches = mask_of(search.touching[terms["touching"], block & (WIDTH - 1)])
-    near = across * across + along * along <= where(touches, _ANY_WET_CELL, terms["square"])
-    hiding = bound_hiding_survival(terms, columns, row, own_row) + terms["if_hiding"]
-    store(search.bounds, ROWS * position + HIDING, where(near, hiding, -math.inf))
-    if terms["may_feed"]:
-        gain, is_possible = bound_gain(terms, columns, row, own_row)
-        store(search.bounds, ROWS * position + GAIN, gain)
-        feeding = bound_feeding_survival(terms, columns, own_row)
-        near = near & is_possible
-    else:
-        feeding = where(near, -math.inf, -math.inf)
-    store(search.bounds, ROWS * position + FEEDING, where(near, feeding, -math.inf))
+        if_hiding = terms.heat + max(raised(hiding_prospects(forager, species)), LOWEST_BOUND / 4)
+    for position in range(first, end):
+        row = ROWS * position
+        if fetches:  # here, where the processor would otherwise read no new memory
+            column.fetch_coming_block(river, search, position)
+        hiding, feeding = load(bounds, row + HIDING) + if_hiding, load(bounds, row + FEEDING)
+        store(bounds, row + HIDING, hiding)
+        if may_feed:
+            feeding = feeding + bound_prospects(terms, load(bounds, row + GAIN))
+            store(bounds, row + FEEDING, feeding)
+        higher, lower = greater(feeding, hiding), lesser(feeding, hiding)
+        own_row = spread(row) + where(feeding <= hiding, HIDING, FEEDING)
+        leaders = Leaders(
+            greater(leaders.first, higher),
+            where(higher <= leaders.first, leaders.row, own_row),
+            greater(greater(leaders.second, lower), lesser(leaders.first, higher)),
+        )
+    return leaders
