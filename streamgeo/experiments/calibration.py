@@ -26,7 +26,7 @@ from streamgeo.experiments.varied import (
     parameter_ranges,
     whole_number,
 )
-from streamgeo.io import store
+from streamgeo.io import staging, store
 from streamgeo.io.csv_writer import write_csv
 from streamgeo.io.folders import refuse_existing
 from streamgeo.io.project_toml.text import SERIES_FILE, SITE_FILE
@@ -179,7 +179,7 @@ def _remove_later_rounds(folder: Path | None, overwrite: bool) -> None:
     for path in folder.glob("round-*.zarr") if folder and overwrite else ():
         is_ours = store.stored_attributes(path).get("streamgeo_kind") == "ensemble"
         if is_ours and re.fullmatch(r"round-(?!1\.)\d+\.zarr", path.name):
-            store.remove(path)
+            staging.remove(path)
 
 
 def _scored(plan: Plan, groups: Groups, scorer: Scorer) -> tuple[pd.DataFrame, np.ndarray]:

@@ -17,7 +17,7 @@ from streamgeo.experiments.layout import Layout
 from streamgeo.experiments.main_guard import start_trial, stop_if_reimported
 from streamgeo.experiments.plan import Plan
 from streamgeo.experiments.varied import whole_number
-from streamgeo.io import store
+from streamgeo.io import staging, store
 from streamgeo.io.ensemble_store import EnsembleWriter, create_store, sole_writer, working_path
 from streamgeo.progress import progress_bar
 from streamgeo.project.model import Project
@@ -119,8 +119,8 @@ class Runner:
             path = working_path(out, self._overwrite, self._resume)
             is_complete = self._fill(plan, layout, path, is_kept=True)
             if path != out and is_complete:
-                with store.writing_errors(out):
-                    store.move_into_place(path, out)
+                with staging.writing_errors(out):
+                    staging.move_into_place(path, out)
             elif path != out:
                 warn(f"This stays as it was until the new ensemble, {path}, is complete.", out)
         return store.open_store(out if is_complete else path)

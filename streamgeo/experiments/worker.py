@@ -45,8 +45,10 @@ def run_member(plugin: str, number: int) -> Finished | str:
 
 def error_text(error: BaseException) -> str:
     if isinstance(error, InputError):
+        from streamgeo.simulation.output import KEPT_IN_MEMORY
+
         # A run's advice on finding its partial output does not hold for a member.
-        return str(error).removesuffix(" Simulation.result() has the output so far.")
+        return str(error).removesuffix(f" {KEPT_IN_MEMORY}")
     return f"{type(error).__name__}: {error}"
 
 

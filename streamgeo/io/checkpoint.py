@@ -10,7 +10,7 @@ import numpy as np
 
 from streamgeo.datasets.conventions import check_format, root_attributes
 from streamgeo.errors import InputError
-from streamgeo.io.store import staged
+from streamgeo.io.staging import staged
 
 _NOTE = "note"
 

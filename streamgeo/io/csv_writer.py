@@ -31,7 +31,7 @@ def write_csv(
     `frame.itertuples(index=False)`. Numbers keep all their digits, None, NaN and NaT are left
     empty, times are ISO, and text that a spreadsheet would run gets a leading apostrophe.
     """
-    from streamgeo.io.store import check_file_destination, staged
+    from streamgeo.io.staging import check_file_destination, staged
 
     path = Path(path)
     check_file_destination(path, overwrite)

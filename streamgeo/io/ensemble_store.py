@@ -15,7 +15,7 @@ from zarr.errors import ZarrUserWarning
 from streamgeo.datasets.conventions import check_format
 from streamgeo.datasets.ensemble import COMPLETE, FAILED, RECORD
 from streamgeo.errors import InputError
-from streamgeo.io import store
+from streamgeo.io import staging, store
 
 # Members share the chunks of their labels. That loses nothing only because of the writer's lock.
 _LABELS_PER_CHUNK = 256
@@ -49,7 +49,7 @@ def sole_writer(path: Path) -> Iterator[None]:
     """Hold a lock beside `path`. The system releases it if the process is killed."""
     file = path.with_name(f".{path.name}.lock")
     lock = filelock.FileLock(file)
-    with store.writing_errors(path):
+    with staging.writing_errors(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             lock.acquire(timeout=0)
@@ -70,7 +70,7 @@ def create_store(
     """Make a store in which all members are missing. `layout` has the groups of one member."""
     count = members.sizes["member"]
     groups = {"": xr.Dataset(attrs=attributes), **layout}
-    with store.staged(path) as partial:
+    with staging.staged(path) as partial:
         for name, group in groups.items():
             frame = store.encoded(group.drop_vars(group.data_vars).assign_coords(members.coords))
             for label in members.coords.keys() - {"member"}:
@@ -111,7 +111,7 @@ class EnsembleWriter:
         year_order: str,
     ) -> None:
         """`arrays` are by (group, variable). `kept` are whole groups of the member's own result."""
-        with store.writing_errors(self.path):
+        with staging.writing_errors(self.path):
             for (group, name), values in arrays.items():
                 self._array(group, name)[member] = values
             for group, dataset in kept.items():
@@ -125,13 +125,13 @@ class EnsembleWriter:
             self._record(member, year_order=year_order, error="", status=COMPLETE)
 
     def fail(self, member: int, error: str) -> None:
-        with store.writing_errors(self.path):
+        with staging.writing_errors(self.path):
             self._record(member, year_order="", error=error, status=FAILED)
 
     def close(self, **attributes: Any) -> None:
         """Mark the store as complete if it is, and add `attributes`."""
         status = "incomplete" if len(self.unfinished()) else COMPLETE
-        with store.writing_errors(self.path), warnings.catch_warnings():
+        with staging.writing_errors(self.path), warnings.catch_warnings():
             # A kill can leave a temporary file of Zarr's, which it then remarks on.
             warnings.simplefilter("ignore", ZarrUserWarning)
             root = zarr.open_group(self.path, mode="r+", zarr_format=2, use_consolidated=False)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from streamgeo.errors import InputError
-from streamgeo.io.store import check_file_destination, remove, sibling, staged, writing_errors
+from streamgeo.io.staging import check_file_destination, remove, sibling, staged, writing_errors
 
 
 def refuse_existing(folder: Path, names: Sequence[str], overwrite: bool) -> None:

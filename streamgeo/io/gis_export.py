@@ -14,7 +14,8 @@ import xarray as xr
 from streamgeo.datasets.conventions import described, labels, root_attributes
 from streamgeo.datasets.mesh import MESH_VARIABLES, cell_polygons, crs_wkt, metres_per_unit
 from streamgeo.errors import InputError, suggestion, warn
-from streamgeo.io.store import check_file_destination, encoded, staged
+from streamgeo.io.staging import check_file_destination, staged
+from streamgeo.io.store import encoded
 
 GIS_SUFFIXES = (".nc", ".gpkg", ".tif", ".tiff")
 # SQLite, and so a GeoPackage, allows 2,000 columns.

@@ -8,7 +8,7 @@ import xarray as xr
 
 from streamgeo.datasets.result import GROWING_DIMENSION
 from streamgeo.errors import InputError
-from streamgeo.io import store
+from streamgeo.io import staging, store
 
 _CHUNK_BYTES = 2_000_000
 
@@ -44,14 +44,14 @@ class StoreStream:
 
     def __init__(self, path: Path, overwrite: bool) -> None:
         store.check_destination(path, overwrite, "result")
-        self.path, self.partial, self._overwrite = path, store.sibling(path, "partial"), overwrite
+        self.path, self.partial, self._overwrite = path, staging.sibling(path, "partial"), overwrite
         self.rows: dict[str, int] = {}
         self._still_empty: dict[str, xr.Dataset] = {}
         self._root_due: dict[str, Any] | None = None
 
     def begin(self, attributes: dict[str, Any]) -> None:
         """Shows at once whether the place can be written to."""
-        with store.writing_errors(self.path):
+        with staging.writing_errors(self.path):
             self.path.parent.mkdir(parents=True, exist_ok=True)
             if store.is_netcdf(self.path):
                 self._set_root(attributes)
@@ -73,7 +73,7 @@ class StoreStream:
             # The first rows of a group settle its types, and no rows show none for text.
             self._still_empty[group] = piece
             return
-        with store.writing_errors(self.partial):
+        with staging.writing_errors(self.partial):
             if self._root_due:
                 self._set_root(self._root_due)
             (self._extend if group in self.rows else self._create)(group, piece, dimension)
@@ -83,7 +83,7 @@ class StoreStream:
         """Make the store readable as it stands, and move it into place if the run is complete."""
         for group, rows in tables.items():
             self.append(group, rows)
-        with store.writing_errors(self.partial):
+        with staging.writing_errors(self.partial):
             for group, piece in self._still_empty.items():
                 if group not in self.rows:
                     self._create(group, piece, GROWING_DIMENSION[group])
@@ -97,7 +97,7 @@ class StoreStream:
         except InputError as error:  # The path was taken while the run went on.
             remedy = f"The complete result is in {self.partial}."
             raise InputError(error.cause, remedy, self.path) from error
-        store.move_into_place(self.partial, self.path)
+        staging.move_into_place(self.partial, self.path)
 
     def _set_root(self, attributes: dict[str, Any]) -> None:
         self._root_due = None

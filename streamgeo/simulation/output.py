@@ -20,6 +20,7 @@ from streamgeo.simulation.recorder import Recorder
 from streamgeo.simulation.snapshots import check_same_run, restore_snapshot, take_snapshot
 
 Interventions = list[dict[str, Any]]
+KEPT_IN_MEMORY = "Simulation.result() has the output so far."
 
 
 class Output:
@@ -124,7 +125,7 @@ class Output:
     def whereabouts(self) -> str:
         """What to tell a user whose run has stopped early."""
         if isinstance(self._stream, MemoryStream):
-            return "Simulation.result() has the output so far."
+            return KEPT_IN_MEMORY
         advice = "; --resume carries on" if self._checkpoint and self._checkpoint.exists() else ""
         return f"The output so far is in {self._stream.partial}{advice}."
 

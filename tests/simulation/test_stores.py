@@ -4,7 +4,9 @@ import errno
 import json
 import subprocess
 import sys
+import threading
 import time
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +16,7 @@ import zarr
 
 import streamgeo as sg
 from streamgeo.io.project_toml.writing import write_project
+from streamgeo.io.result_stream import StoreStream
 from streamgeo.simulation import recorder
 from streamgeo.simulation.machine import Machine
 
@@ -124,6 +127,33 @@ def test_a_full_disk_gets_a_message_and_leaves_the_earlier_result(project, tmp_p
     with pytest.raises(sg.InputError, match="No space left"):
         sg.run(project, 2, out=path, overwrite=True)
     assert_same_values(sg.open_result(path), sg.run(project, 1))
+
+
+def test_a_write_that_fails_once_stops_the_run_and_leaves_no_gap(project, tmp_path, monkeypatch):
+    monkeypatch.setattr(recorder, "_PIECE_BYTES", 1)
+    append, calls = StoreStream.append, count()
+
+    def fails_once(stream, group, piece):
+        if group == "population" and next(calls) == 3:
+            time.sleep(0.2)  # so that later pieces are on their way
+            raise sg.InputError("The network drive was lost.")
+        append(stream, group, piece)
+
+    monkeypatch.setattr(StoreStream, "append", fails_once)
+    with pytest.raises(sg.InputError, match=r"drive was lost.*output so far"):
+        sg.run(project, 1, out=tmp_path / "run.zarr")
+    [partial] = tmp_path.iterdir()
+    with xr.open_datatree(partial) as kept:
+        assert kept.attrs["status"] == "incomplete"
+        first_rows = sg.run(project, 1)["population"].to_dataset().isel(time=slice(3))
+        xr.testing.assert_equal(kept["population"].to_dataset(), first_rows)
+
+
+def test_nothing_is_still_being_written_when_a_run_pauses(project, tmp_path):
+    simulation = sg.Simulation(project, seed=1, out=tmp_path / "run.zarr")
+    simulation.advance_to("2001-04-10")
+    assert list(tmp_path.glob("*/population/abundance/0*"))
+    assert not [thread for thread in threading.enumerate() if "streamgeo" in thread.name]
 
 
 def test_a_newer_format_is_refused(project, tmp_path):
