@@ -23,14 +23,14 @@ def real_project(name):
     return Path(os.environ["STREAMGEO_TEST_DATA"], "instream7", name).resolve()
 
 
-def timed_run(project, **options):
-    """The seconds of a run after its set-up, its agent-steps, and its result."""
+def run_seconds(project, **options):
+    """The time of a run after its set-up."""
     import streamgeo as sg
 
     simulation = sg.Simulation(project, seed=1, **options)
     start = time.perf_counter()
-    result = simulation.finish(progress=False)
-    return time.perf_counter() - start, int(simulation._machine.progress["agent_steps"]), result
+    simulation.finish(progress=False).close()
+    return time.perf_counter() - start
 
 
 def best_of(repeats, *measures):
@@ -39,9 +39,26 @@ def best_of(repeats, *measures):
     return [min(values) for values in zip(*rounds, strict=True)]
 
 
-def microseconds(project, **options):
-    seconds, agent_steps, _ = timed_run(project, **options)
-    return seconds / agent_steps * 1e6
+def side_by_side(*simulations, turns=24):
+    """The microseconds per agent and step of runs with the same dates.
+
+    They take turns all the way, so that a slow spell of the machine spoils all alike.
+    """
+    project, seconds = simulations[0].project, [0.0] * len(simulations)
+    span = project.end_date - project.start_date
+    for turn in range(1, turns + 1):
+        for which, simulation in enumerate(simulations):
+            start = time.perf_counter()
+            if turn < turns:
+                simulation.advance_to(project.start_date + span * turn / turns)
+            else:
+                simulation.finish(progress=False)
+            seconds[which] += time.perf_counter() - start
+    return [taken / agent_steps(one) * 1e6 for taken, one in zip(seconds, simulations, strict=True)]
+
+
+def agent_steps(simulation):
+    return int(simulation._machine.progress["agent_steps"])
 
 
 def peak_bytes():

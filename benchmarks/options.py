@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from measuring import TROUT, TWO_YEARS, best_of, microseconds, real_project, timed_run
+from measuring import TROUT, TWO_YEARS, best_of, real_project, run_seconds, side_by_side
 
 import streamgeo as sg
 
@@ -12,20 +12,20 @@ LEAST_OUTPUT = {"file-output-units": "years", "map-output": "none"}
 
 def seconds_to_disk(project):
     with tempfile.TemporaryDirectory() as folder:
-        return timed_run(project, out=Path(folder, "run.zarr"))[0]
+        return run_seconds(project, out=Path(folder, "run.zarr"))
 
 
 def main():
     project = sg.load(real_project(TROUT))
     least = project.with_parameters(LEAST_OUTPUT)
-    without, default = best_of(3, lambda: timed_run(least)[0], lambda: seconds_to_disk(project))
+    without, default = best_of(7, lambda: run_seconds(least), lambda: seconds_to_disk(project))
     print(f"Ten years: least output {without:.2f} s, default output to Zarr {default:.2f} s")
     print(f"  default output adds {default / without - 1:.1%}")
 
     # Both without superindividuals, which inheritance turns off.
     single = project.with_parameters(TWO_YEARS, trout_superind_max_rep=1)
     inheriting = single.with_parameters(inheritance=True)
-    off, on = best_of(3, lambda: microseconds(single), lambda: microseconds(inheriting))
+    off, on = side_by_side(sg.Simulation(single, seed=1), sg.Simulation(inheriting, seed=1))
     print(f"Two years: {off:.3f} µs per agent and step, and {on:.3f} with inheritance")
     print(f"  inheritance adds {on / off - 1:.1%}")
 

@@ -5,7 +5,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from measuring import TROUT, alone, best_of, microseconds, peak_bytes, real_project
+from measuring import TROUT, alone, peak_bytes, real_project, side_by_side
 
 BASE_LENGTH = 1200.0  # m; far longer than a fish's range, so that the ends hardly matter
 
@@ -54,6 +54,16 @@ def compile_seconds():
         return time.perf_counter() - start
 
 
+def compare_lengths():
+    import streamgeo as sg
+
+    rivers = [long_river(BASE_LENGTH * times, 3.0, "2010-12-15") for times in (1, 10)]
+    for _ in range(3):
+        small, large = side_by_side(*(sg.Simulation(river, seed=1) for river in rivers))
+        print(f"{small:.3f} µs per agent and step on {BASE_LENGTH:.0f} m, {large:.3f} on ten times")
+        print(f"  that: {large / small - 1:.1%} more")
+
+
 def main():
     # These come first, since a new process starts its peak at the size of its parent.
     peak, _ = alone(streamed_years, real_project(TROUT), {})
@@ -69,10 +79,7 @@ def main():
     print(f"A month of {cells:,} cells and {agents:,} agents peaks at {peak / 1e9:.2f} GB")
     print(f"The first compilation takes {alone(compile_seconds):.0f} s")
 
-    rivers = [long_river(BASE_LENGTH * times, 3.0, "2010-12-15") for times in (1, 10)]
-    small, large = best_of(3, *(lambda river=river: microseconds(river) for river in rivers))
-    print(f"{small:.3f} µs per agent and step on {BASE_LENGTH:.0f} m, {large:.3f} on 10 times that")
-    print(f"  {large / small - 1:.1%} more")
+    compare_lengths()
 
 
 if __name__ == "__main__":

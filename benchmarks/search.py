@@ -6,22 +6,20 @@ import tempfile
 import time
 from pathlib import Path
 
-from measuring import EXAMPLE_B, TROUT, TWO_YEARS, real_project, timed_run
+from measuring import EXAMPLE_B, TROUT, TWO_YEARS, agent_steps, best_of, real_project, side_by_side
 
 import streamgeo as sg
 
-REPEATS = 3  # of the tuned run, whose fastest counts; the plain one is long enough to need none
-
 
 def compare_runs(title, project):
-    plain, agent_steps, expected = timed_run(project, search="plain")
-    tuned_runs = [timed_run(project) for _ in range(REPEATS)]
-    tuned, result = min(run[0] for run in tuned_runs), tuned_runs[0][2]
+    runs = [sg.Simulation(project, seed=1, search=search) for search in ("plain", "tuned")]
+    plain, tuned = side_by_side(*runs)
+    expected, result = (run.result() for run in runs)
     assert all(result[group].identical(expected[group]) for group in expected.children)
-    print(f"{title}: {agent_steps:,} agent-steps, identical results")
-    for name, seconds in (("plain", plain), ("tuned", tuned)):
-        print(f"  {name} {seconds:6.2f} s, {seconds / agent_steps * 1e6:.3f} µs per agent and step")
-    print(f"  ratio {plain / tuned:6.1f}")
+    print(f"{title}: {agent_steps(runs[0]):,} agent-steps, identical results")
+    print(
+        f"  plain {plain:.3f} µs per agent and step, tuned {tuned:.3f}, ratio {plain / tuned:.1f}"
+    )
 
 
 def command_seconds(search):
@@ -37,7 +35,7 @@ def command_seconds(search):
 
 def main():
     compare_runs("Two years of parameters-Trout.nls", sg.load(real_project(TROUT), TWO_YEARS))
-    plain, tuned = command_seconds("plain"), min(command_seconds("tuned") for _ in range(REPEATS))
+    plain, tuned = best_of(3, lambda: command_seconds("plain"), lambda: command_seconds("tuned"))
     print(f"  whole command: plain {plain:.2f} s, tuned {tuned:.2f} s, ratio {plain / tuned:.1f}")
     compare_runs("parameters-ExampleB.nls", sg.load(real_project(EXAMPLE_B)))
 

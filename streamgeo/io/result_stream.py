@@ -20,8 +20,11 @@ class MemoryStream:
     def append(self, group: str, piece: xr.Dataset) -> None:
         self._pieces.setdefault(group, []).append(piece)
 
-    def tree(self, attributes: dict[str, Any], tables: dict[str, xr.Dataset]) -> xr.DataTree:
-        """The result so far. `tables` are groups that are only ever given whole."""
+    def replace(self, group: str, table: xr.Dataset) -> None:
+        self._pieces[group] = [table]
+
+    def tree(self, attributes: dict[str, Any]) -> xr.DataTree:
+        """The result so far."""
         groups = {}
         for group, pieces in self._pieces.items():
             if len(pieces) > 1:
@@ -36,7 +39,7 @@ class MemoryStream:
                     )
                 ]
             groups[group] = pieces[0].copy()
-        return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups, **tables})
+        return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups})
 
 
 class StoreStream:
@@ -47,6 +50,7 @@ class StoreStream:
         self.path, self.partial, self._overwrite = path, staging.sibling(path, "partial"), overwrite
         self.rows: dict[str, int] = {}
         self._still_empty: dict[str, xr.Dataset] = {}
+        self._arrays: dict[Path, Any] = {}
         self._root_due: dict[str, Any] | None = None
 
     def begin(self, attributes: dict[str, Any]) -> None:
@@ -79,10 +83,14 @@ class StoreStream:
             (self._extend if group in self.rows else self._create)(group, piece, dimension)
         self.rows[group] = self.rows.get(group, 0) + piece.sizes[dimension]
 
-    def close(self, attributes: dict[str, Any], tables: dict[str, xr.Dataset]) -> None:
+    def replace(self, group: str, table: xr.Dataset) -> None:
+        """Write a table again, whose rows may have changed but are no fewer."""
+        if group in self.rows:
+            self.rows[group] = 0
+        self.append(group, table)
+
+    def close(self, attributes: dict[str, Any]) -> None:
         """Make the store readable as it stands, and move it into place if the run is complete."""
-        for group, rows in tables.items():
-            self.append(group, rows)
         with staging.writing_errors(self.partial):
             for group, piece in self._still_empty.items():
                 if group not in self.rows:
@@ -146,9 +154,14 @@ class StoreStream:
                 for name, values in growing.items():
                     file[group][name][first : first + len(values)] = values
         else:
-            import zarr
-
             for name, values in growing.items():
-                array = zarr.open_array(self.partial / group / name, mode="r+", zarr_format=2)
-                array.resize((first + len(values), *values.shape[1:]))
-                array[first:] = values
+                self._extend_array(self.partial / group / name, values, first)
+
+    def _extend_array(self, folder: Path, values: np.ndarray, first: int) -> None:
+        import zarr
+
+        if folder not in self._arrays:
+            self._arrays[folder] = zarr.open_array(folder, mode="r+", zarr_format=2)
+        array = self._arrays[folder]
+        array.resize((first + len(values), *values.shape[1:]))
+        array[first:] = values

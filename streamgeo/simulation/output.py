@@ -109,14 +109,14 @@ class Output:
     def close(self, attributes: dict[str, Any]) -> None:
         self.recorder.flush()
         if isinstance(self._stream, StoreStream):
-            self._stream.close(attributes, self.recorder.whole_tables())
+            self._stream.close(attributes)
         if self._checkpoint and attributes["status"] == "complete":
             self._checkpoint.unlink(missing_ok=True)
 
     def result(self, attributes: dict[str, Any]) -> xr.DataTree:
         if isinstance(self._stream, MemoryStream):
             self.recorder.flush()
-            return self._stream.tree(attributes, self.recorder.whole_tables())
+            return self._stream.tree(attributes)
         if attributes["status"] != "complete":
             cause = f"The result is not complete, and is being written to {self._stream.partial}."
             raise InputError(cause, "Call finish() first, or leave out `out`.")

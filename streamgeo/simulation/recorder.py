@@ -38,9 +38,10 @@ class Recorder:
         self.rows_read = 0
         self._output_steps = np.flatnonzero(schedule.steps["is_output"])
         self._is_tracked = schedule.steps["is_output"] & project.settings.individual_fish_output
-        must_stop = schedule.is_mapped | self._is_tracked
-        must_stop[self._output_steps[TALLY_ROWS - 2 :: TALLY_ROWS - 1]] = must_stop[-1] = True
-        self._stops = np.flatnonzero(must_stop)
+        self._tallies_are_due = np.zeros(len(schedule.steps), bool)
+        self._tallies_are_due[self._output_steps[TALLY_ROWS - 2 :: TALLY_ROWS - 1]] = True
+        self._tallies_are_due[-1], self._last_read = True, -1
+        self._stops = np.flatnonzero(schedule.is_mapped | self._is_tracked | self._tallies_are_due)
         self._held: dict[str, dict[str, list[np.ndarray]]] = defaultdict(lambda: defaultdict(list))
         self._held_bytes, self._held_since = 0, time.monotonic()
         self._begun: set[str] = set()
@@ -51,7 +52,9 @@ class Recorder:
 
     def read(self, step: int) -> None:
         """Take what the engine has produced up to `step`, which it has just finished."""
-        self._read_tallies(step)
+        self._last_read = step
+        if self._tallies_are_due[step] or "population" not in self._begun:
+            self._read_tallies()
         if self._schedule.is_mapped[step]:
             self._hold("cells", steps=np.array([step]), **self._maps())
         if self._is_tracked[step]:
@@ -72,19 +75,19 @@ class Recorder:
             # Making a group's arrays is slow, so it is done early, while the engine has work.
             for group in [group for group in self._held if group not in self._begun]:
                 self._pass_on(group)
+            if "redds" not in self._begun and len(self._machine.redds):
+                self._pass_on_redds()
 
     def flush(self) -> None:
         """Pass on all that is held, and wait until it is written."""
         self._pass_on_all()
         self._writer.wait()
 
-    def whole_tables(self) -> dict[str, xr.Dataset]:
-        """The groups whose rows change until the run ends."""
-        return {"redds": self.tables.redds(self._machine.redds)}
-
     def _pass_on_all(self) -> None:
+        self._read_tallies()
         for group in list(self._held):
             self._pass_on(group)
+        self._pass_on_redds()
         self._held_bytes, self._held_since = 0, time.monotonic()
 
     def _pass_on(self, group: str) -> None:
@@ -96,6 +99,13 @@ class Recorder:
             self._stream.append(group, self._labelled(group, joined))
 
         self._writer.submit(write)
+
+    def _pass_on_redds(self) -> None:
+        """Their rows change until the run ends, so the table is always given whole."""
+        redds = self._machine.redds.copy()
+        if len(redds):
+            self._begun.add("redds")
+        self._writer.submit(lambda: self._stream.replace("redds", self.tables.redds(redds)))
 
     def _labelled(self, group: str, arrays: dict[str, np.ndarray]) -> xr.Dataset:
         if "events" in arrays:
@@ -111,8 +121,8 @@ class Recorder:
             self._held[group][name].append(array)
             self._held_bytes += array.nbytes
 
-    def _read_tallies(self, step: int) -> None:
-        finished = int(np.searchsorted(self._output_steps, step, side="right"))
+    def _read_tallies(self) -> None:
+        finished = int(np.searchsorted(self._output_steps, self._last_read, side="right"))
         if finished > self.rows_read:
             rows, tallies = np.arange(self.rows_read, finished), {}
             for name in TALLIES:
