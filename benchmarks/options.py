@@ -3,10 +3,12 @@
 import tempfile
 from pathlib import Path
 
-from measuring import TROUT, TWO_YEARS, best_of, real_project, run_seconds, side_by_side
+import numpy as np
+from measuring import TROUT, TWO_YEARS, real_project, run_seconds, side_by_side
 
 import streamgeo as sg
 
+PAIRS = 15
 LEAST_OUTPUT = {"file-output-units": "years", "map-output": "none"}
 
 
@@ -18,9 +20,12 @@ def seconds_to_disk(project):
 def main():
     project = sg.load(real_project(TROUT))
     least = project.with_parameters(LEAST_OUTPUT)
-    without, default = best_of(7, lambda: run_seconds(least), lambda: seconds_to_disk(project))
+    # In pairs, since the machine's speed drifts by more than the difference that is sought.
+    pairs = np.array([(run_seconds(least), seconds_to_disk(project)) for _ in range(PAIRS)])
+    without, default = np.median(pairs, axis=0)
+    low, middle, high = np.quantile(pairs[:, 1] / pairs[:, 0] - 1, [0.25, 0.5, 0.75])
     print(f"Ten years: least output {without:.2f} s, default output to Zarr {default:.2f} s")
-    print(f"  default output adds {default / without - 1:.1%}")
+    print(f"  default output adds {middle:.1%} (quartiles {low:.1%} and {high:.1%})")
 
     # Both without superindividuals, which inheritance turns off.
     single = project.with_parameters(TWO_YEARS, trout_superind_max_rep=1)

@@ -70,7 +70,9 @@ def main():
     print(f"Ten years of parameters-Trout.nls peak at {peak / 1e9:.2f} GB")
     resampled = {"shuffle-years": True, "shuffle-with-replacement": True}
     (short, _), (long, fish) = (
-        alone(streamed_years, "trout", resampled | {"end-date": f"{2010 + years}-09-30"})
+        alone(
+            streamed_years, real_project(TROUT), resampled | {"end-date": f"{2011 + years}-09-30"}
+        )
         for years in (10, 100)
     )
     print(f"10 resampled years peak at {short / 1e9:.3f} GB, and 100 at {long / 1e9:.3f} GB")
