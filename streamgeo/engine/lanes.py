@@ -156,6 +156,11 @@ def binary_exponent(values: Lanes) -> Lanes:
     return (np.frexp(values)[1] - 1).astype(np.float32)
 
 
+def significand(values: Lanes) -> Lanes:
+    """What is left of them beside that power of two, from 1 to 2."""
+    return 2 * np.frexp(values)[0]
+
+
 for _operator, _instruction in (
     (operator.add, "fadd"),
     (operator.sub, "fsub"),
@@ -228,3 +233,9 @@ def _emit_times_power_of_two(builder: Any, values: Any, exponents: Any) -> Any:
 def _emit_binary_exponent(builder: Any, values: Any) -> Any:
     biased = builder.lshr(builder.bitcast(values, _INTEGERS), _all(23))
     return builder.sitofp(builder.sub(biased, _all(127)), _FLOATS)
+
+
+@_compiles(significand, _lanes, "lanes")
+def _emit_significand(builder: Any, values: Any) -> Any:
+    fraction = builder.and_(builder.bitcast(values, _INTEGERS), _all(2**23 - 1))
+    return builder.bitcast(builder.or_(fraction, _all(127 << 23)), _FLOATS)

@@ -41,11 +41,11 @@ def _sort_by_digit(stock: Stock, total: int, source: int, shift: int) -> None:
     for digit in range(DIGITS + 1):
         starts[digit] = 0
     for position in range(total):
-        starts[(ranks[source, position]["sort_key"] >> shift) % DIGITS + 1] += 1
+        starts[(ranks[source, position]["sort_key"] >> shift & DIGITS - 1) + 1] += 1
     for digit in range(DIGITS):
         starts[digit + 1] += starts[digit]
     for position in range(total):
-        digit = (ranks[source, position]["sort_key"] >> shift) % DIGITS
+        digit = ranks[source, position]["sort_key"] >> shift & DIGITS - 1
         ranks[1 - source, starts[digit]] = ranks[source, position]
         starts[digit] += 1
 

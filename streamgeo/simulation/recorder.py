@@ -52,8 +52,8 @@ class Recorder:
 
     def read(self, step: int) -> None:
         """Take what the engine has produced up to `step`, which it has just finished."""
-        self._last_read = step
-        if self._tallies_are_due[step] or "population" not in self._begun:
+        self._last_read, is_stored = step, isinstance(self._stream, StoreStream)
+        if self._tallies_are_due[step] or (is_stored and "population" not in self._begun):
             self._read_tallies()
         if self._schedule.is_mapped[step]:
             self._hold("cells", steps=np.array([step]), **self._maps())
@@ -71,7 +71,7 @@ class Recorder:
         if self._held_bytes > _PIECE_BYTES or time.monotonic() - self._held_since > _PIECE_SECONDS:
             self._writer.wait()  # or a slow disk would let pieces pile up in memory
             self._pass_on_all()
-        elif step > 0 and isinstance(self._stream, StoreStream):
+        elif step > 0 and is_stored:
             # Making a group's arrays is slow, so it is done early, while the engine has work.
             for group in [group for group in self._held if group not in self._begun]:
                 self._pass_on(group)

@@ -10,7 +10,7 @@ import numba
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import streamgeo as sg
 from streamgeo.engine import jit, lanes
@@ -38,6 +38,25 @@ def test_vector_functions_keep_within_the_errors_that_the_bounds_allow_for():
     x, exp, log = (part.astype(float) for part in (values, results[::2], results[1::2]))
     assert (abs(exp / np.exp(x) - 1) <= 4e-6 + 2e-7 * abs(x)).all()
     assert (abs(log - np.log(exp)) <= 2e-6 + 2e-7 * abs(x)).all()
+
+
+@numba.njit
+def apply_logistic(values, results):
+    for row in range(len(values)):
+        odds = lane_math.exp_from_below(lanes.load(values, row) / 8)
+        lanes.store(results, row, 1.0 / (1.0 + odds))
+
+
+def test_the_quick_logistic_is_a_close_bound_from_above():
+    huge = np.geomspace(80, 1e30, 100 * lanes.WIDTH)
+    values = np.concatenate([np.linspace(-80, 80, 20_000 * lanes.WIDTH), huge, -huge])
+    values = values.astype(np.float32).reshape(-1, lanes.WIDTH)
+    results = np.empty_like(values)
+    apply_logistic(values, results)
+    exact = special.expit(-values.astype(float))
+    # The bounds allow as much for `exp`. What underflows is far below any margin of a score.
+    assert (results >= exact * (1 - 4e-6) - 1e-37).all()
+    assert (results <= exact + 1e-5).all()
 
 
 def test_lottery_tickets_are_distinct_and_neighbouring_options_win_equally_often():

@@ -13,7 +13,7 @@ from streamgeo.engine.tuned.lane_math import (
     UP,
     WELL_DOWN,
     WELL_UP,
-    exp,
+    exp_from_below,
     raised,
     raised_logit,
 )
@@ -49,8 +49,8 @@ def gain_terms(forager: Record, species: Record) -> GainTerms:
         spread(forager["shelter_speed_fraction"]),
         spread(forager["reaction_distance"]),
         spread(2 * forager["drift_flux"] * WELL_UP),
-        spread(-capture_start),
-        spread(-capture_slope),
+        spread(-capture_start / 8),
+        spread(-capture_slope / 8),
         spread(forager["search_rate"]),
         spread(forager["intake_limit"]),
         spread(1 / forager["count"]),
@@ -75,10 +75,14 @@ def bound_gain(terms: GainTerms, columns: np.ndarray, row: int, own_row: int) ->
     drift_ratio = where(has_shelter, ratio * terms.sheltered, ratio)
     sight = terms.sight_range * load(columns, own_row + column.SIGHT)
     passing = sight * lesser(sight, load(columns, row + column.DEPTH)) * velocity * terms.flux
-    caught = passing / (1.0 + exp(terms.miss_at_rest + terms.miss_per_speed * ratio))
-    drifting = _gain(terms, caught, load(columns, row + column.DRIFT_LEFT), drift_ratio)
+    odds_of_missing = exp_from_below(terms.miss_at_rest + terms.miss_per_speed * ratio)
+    caught = passing / (1.0 + odds_of_missing)
+    drifting = _gain(
+        terms, caught, load(columns, row + column.DRIFT_LEFT), lesser(drift_ratio, 1.0)
+    )
     found = terms.search_rate * (1.0 - ratio)
     searching = _gain(terms, found, load(columns, row + column.SEARCH_LEFT), ratio)
+    # Beyond the top speed `searching` may overflow, but it is not used there.
     return where(ratio <= 1.0, greater(drifting, searching), drifting), drift_ratio <= 1.0
 
 
@@ -86,6 +90,6 @@ def bound_gain(terms: GainTerms, columns: np.ndarray, row: int, own_row: int) ->
 def _gain(terms: GainTerms, caught: Lanes, food_left: Lanes, speed_ratio: Lanes) -> Lanes:
     intake = lesser(caught, lesser(terms.intake_limit, food_left * terms.share))
     # The series of exp, cut short, is below it: tight at the speeds that fish choose.
-    square, (a, b, c, d, e) = lesser(speed_ratio * speed_ratio, 1.0), terms.effort
+    square, (a, b, c, d, e) = speed_ratio * speed_ratio, terms.effort
     effort = a + square * (b + square * (c + square * (d + square * e)))
     return intake * terms.per_food + (terms.unfed + square * effort)

@@ -10,6 +10,7 @@ from streamgeo.engine.lanes import (
     greater,
     lesser,
     nearest_whole,
+    significand,
     times_power_of_two,
 )
 
@@ -47,11 +48,24 @@ def exp(x: Lanes) -> Lanes:
 
 
 @inlined
+def exp_from_below(eighth: Lanes) -> Lanes:
+    """At most exp(8 x), rounding apart: a series of odd degree lies below exp everywhere.
+
+    It is quicker than `exp`, and 1 / (1 + this) is within 1e-5 of the logistic curve.
+    """
+    root = 1 / 6 + eighth * (1 / 24 + eighth * (1 / 120))
+    root = greater(1.0 + eighth * (1.0 + eighth * (1 / 2 + eighth * root)), 0.0)
+    root = root * root
+    root = root * root
+    return root * root
+
+
+@inlined
 def log(x: Lanes) -> Lanes:
     """Within 2e-6 + 2e-7 |log x|, for positive `x`."""
-    doublings = binary_exponent(x * ROOT2)
-    near_one = times_power_of_two(x, 0.0 - doublings)
-    s = (near_one - 1.0) / (near_one + 1.0)
+    centred = x * ROOT2
+    doublings, rest = binary_exponent(centred), significand(centred)
+    s = (rest - ROOT2) / (rest + ROOT2)
     square = s * s
     return doublings * LN2 + s * (2.0 + square * (2 / 3 + square * (2 / 5)))
 

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from streamgeo.engine.jit import inlined
 from streamgeo.engine.lanes import (
     WIDTH,
@@ -34,7 +36,7 @@ _ANY_WET_CELL = (FAR_AWAY / 10) ** 2
 
 
 class Leaders(NamedTuple):
-    """In each lane: the highest bound so far, the row of `search.bounds` it is in, and the next."""
+    """In each lane: the highest bound of a cell so far, its block's first row, and the next."""
 
     first: Lanes
     row: Lanes
@@ -61,8 +63,14 @@ def screen(
         first = end
     lane = lowest_bit(bits_of(largest(leaders.first) <= leaders.first) | 1 << WIDTH - 1)
     store(search.bounds, GAIN, leaders.row)
-    runner_up = largest(where(mask_of(1 << lane), leaders.second, leaders.first))
-    return int(search.bounds[GAIN, lane]), lane, float(runner_up)
+    row = int(search.bounds[GAIN, lane])
+    feeding, hiding = search.bounds[row + FEEDING, lane], search.bounds[row + HIDING, lane]
+    elsewhere = largest(where(mask_of(1 << lane), leaders.second, leaders.first))
+    return (
+        row + (HIDING if feeding <= hiding else FEEDING),
+        lane,
+        float(max(elsewhere, min(feeding, hiding))),
+    )
 
 
 @inlined
@@ -91,7 +99,7 @@ def _bound_cells(
     )
     touching = touching_row(river, fish)
     for position in range(first, end):
-        block = search.nearby[start + position]
+        block = search.nearby[np.uint64(start + position)]
         row, own_row = block * stride, block * stride + offset
         across, along = load(columns, row + column.X) - x, load(columns, row + column.Y) - y
         touches = mask_of(search.touching[touching, block & (WIDTH - 1)])
@@ -136,11 +144,10 @@ def _add_prospects(
         if may_feed:
             feeding = feeding + bound_prospects(terms, load(bounds, row + GAIN))
             store(bounds, row + FEEDING, feeding)
-        higher, lower = greater(feeding, hiding), lesser(feeding, hiding)
-        own_row = spread(row) + where(feeding <= hiding, HIDING, FEEDING)
+        higher = greater(feeding, hiding)
         leaders = Leaders(
             greater(leaders.first, higher),
-            where(higher <= leaders.first, leaders.row, own_row),
-            greater(greater(leaders.second, lower), lesser(leaders.first, higher)),
+            where(higher <= leaders.first, leaders.row, row),
+            greater(leaders.second, lesser(leaders.first, higher)),
         )
     return leaders
