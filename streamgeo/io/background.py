@@ -12,7 +12,7 @@ class Background:
     """
 
     def __init__(self, is_threaded: bool) -> None:
-        self._is_threaded, self._has_failed = is_threaded, False
+        self._is_threaded, self.has_failed = is_threaded, False
         self._thread: ThreadPoolExecutor | None = None
         self._jobs: deque[Future[None]] = deque()
 
@@ -34,8 +34,8 @@ class Background:
             self._thread = None
 
     def _run(self, job: Callable[[], None]) -> None:
-        if self._has_failed:
+        if self.has_failed:
             return
-        self._has_failed = True
+        self.has_failed = True
         job()
-        self._has_failed = False
+        self.has_failed = False

@@ -108,6 +108,9 @@ class Output:
 
     def close(self, attributes: dict[str, Any]) -> None:
         self.recorder.flush()
+        if self.writer.has_failed and attributes["status"] == "complete":
+            cause = "Some of the output was lost when an earlier call was interrupted."
+            raise InputError(cause, "Run it again.")
         if isinstance(self._stream, StoreStream):
             self._stream.close(attributes)
         if self._checkpoint and attributes["status"] == "complete":

@@ -149,6 +149,22 @@ def test_a_write_that_fails_once_stops_the_run_and_leaves_no_gap(project, tmp_pa
         xr.testing.assert_equal(kept["population"].to_dataset(), first_rows)
 
 
+def test_a_run_that_lost_output_to_an_interrupt_never_counts_as_complete(project, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    simulation = sg.Simulation(project, seed=1)
+    simulation.advance_to("2001-04-10")
+    simulation.result()
+    simulation.advance_to("2001-04-20")
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(recorder, "population_group", interrupted)
+        simulation.result()
+    with pytest.raises(sg.InputError, match="output was lost"):
+        simulation.finish()
+    assert simulation.result().attrs["status"] == "incomplete"
+
+
 def test_nothing_is_still_being_written_when_a_run_pauses(project, tmp_path):
     simulation = sg.Simulation(project, seed=1, out=tmp_path / "run.zarr")
     simulation.advance_to("2001-04-10")
