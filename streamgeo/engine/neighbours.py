@@ -14,6 +14,7 @@ from streamgeo.engine.state import Model, River, Search
 WEST, EAST, SOUTH, NORTH = range(4)
 Span = tuple[int, int]  # the start and the end of a list in `search.nearby`
 FAR_AWAY = 1e18  # cm; its square still fits a float32
+WIDEST_RANGE = FAR_AWAY / 10  # takes in every wet cell, and no dry one
 
 
 @kernel
@@ -22,8 +23,8 @@ def update_boxes(river: River, search: Search) -> None:
     _empty(search.group_boxes)
     for block in range(len(river.cells) // WIDTH):
         west, east, south, north = FAR_AWAY, -FAR_AWAY, FAR_AWAY, -FAR_AWAY
-        for lane in range(WIDTH):
-            cell = river.cells[block * WIDTH + lane]
+        for index in range(block * WIDTH, (block + 1) * WIDTH):
+            cell = river.cells[index]
             if cell["depth"] > 0:
                 west, east = min(west, cell["x"]), max(east, cell["x"])
                 south, north = min(south, cell["y"]), max(north, cell["y"])
@@ -50,7 +51,7 @@ def _include(boxes: np.ndarray, box: int, edges: tuple[float, float, float, floa
 @inlined
 def generous_square(search: Search, distance: float) -> float:
     """The square of a distance, enlarged to cover any error of float32 geometry."""
-    return min(distance * (1 + 1e-6) + search.position_error, FAR_AWAY / 10) ** 2
+    return min(distance * (1 + 1e-6) + search.position_error, WIDEST_RANGE) ** 2
 
 
 @inlined

@@ -54,7 +54,7 @@ def _files(result: xr.DataTree) -> Iterator[tuple[str, str, pd.DataFrame]]:
         yield "DetailedPopOut", "detailed population", _detailed(population)
     else:
         warn("The detailed population file needs a run with output-by-activity=true.")
-    if "redds" in result.children:  # A run that was killed has none.
+    if "redds" in result.children:  # A run that was killed may have none.
         yield "ReddSummaryOut", "redd summary", _redds(result["redds"].to_dataset())
     if "outmigrations" in result.children:
         yield "OutmigrantsOut", "outmigrant", _outmigrants(population)

@@ -20,7 +20,7 @@ from streamgeo.engine.lanes import (
     store,
     where,
 )
-from streamgeo.engine.neighbours import FAR_AWAY, generous_square, touching_row
+from streamgeo.engine.neighbours import WIDEST_RANGE, generous_square, touching_row
 from streamgeo.engine.options import hiding_prospects
 from streamgeo.engine.records import Record
 from streamgeo.engine.state import River, Search
@@ -32,7 +32,7 @@ from streamgeo.engine.tuned.risks import bound_feeding_survival, bound_hiding_su
 
 # The rows of `search.bounds` for each nearby block. The last is scratch.
 FEEDING, HIDING, GAIN, ROWS = range(4)
-_ANY_WET_CELL = (FAR_AWAY / 10) ** 2
+_ANY_WET_CELL = WIDEST_RANGE**2
 
 
 class Leaders(NamedTuple):
