@@ -23,6 +23,7 @@ SCOPES = {
         species.Reproduction,
         migration.Migration,
         migration.Facultative,
+        migration.Sea,
         evolution.Inheritance,
         evolution.Angling,
     ),

@@ -37,6 +37,8 @@ def _trait_variables() -> dict[str, tuple[str, str]]:
             variables[f"{trait}_{kind}"] = (unit, f"{words} {kind}")
             variables[f"{trait}_{kind}_mean"] = (unit, f"mean {words} {kind}")
             variables[f"{trait}_{kind}_variance"] = (squared, f"variance of the {words} {kind}")
+            variables[f"{trait}_{kind}_mean_by_age"] = (unit, f"mean {words} {kind} by age")
+            variables[f"{trait}_{kind}_sd_by_age"] = (unit, f"SD of the {words} {kind} by age")
         by_sex = ("female_breeder", "male_breeder") if trait == "maturity_length" else ()
         for breeder in ("breeder", *by_sex):
             text = f"mean {words} genotype of the latest season's {breeder.replace('_', ' ')}s"
@@ -55,6 +57,9 @@ TOTALS_OVER_TIME = {
     "outmigrants": ("1", "fish that migrated out since the last output"),
     "outmigrants_by_stage": ("1", "outmigrants by life stage since the last output"),
     "outmigrants_by_natal_reach": ("1", "outmigrants by natal reach since the last output"),
+    "expected_returns": ("1", "adults expected back, by natal reach, since the last output"),
+    "returns": ("1", "adults back from the sea, by natal reach, since the last output"),
+    "lost_at_sea": ("1", "fish that will not return, by natal reach, since the last output"),
     "deaths_by_stage": ("1", "deaths by life stage since the last output"),
     "catch": ("1", "times a fish was hooked, kept or not, since the last output"),
     "harvest": ("1", "fish kept by anglers since the last output"),
@@ -77,6 +82,11 @@ VARIABLES: dict[str, tuple[str | None, str]] = {
     "abundance": ("1", "number of fish"),
     "biomass": ("g", "biomass"),
     **_MEANS,
+    "sd_length": ("cm", "standard deviation of length"),
+    "sd_weight": ("g", "standard deviation of weight"),
+    "mature_abundance": ("1", "number of mature fish"),
+    "at_sea": ("1", "fish at sea that will return, by natal reach"),
+    "sea_years": ("year", "whole years spent at sea"),
     "activity_fraction": ("1", "share of fish in each activity"),
     "abundance_by_activity": ("1", "number of fish by activity"),
     **{

@@ -5,7 +5,7 @@ import numpy as np
 from streamgeo.engine.jit import inlined, kernel
 from streamgeo.engine.migration import random_cell
 from streamgeo.engine.population import new_fish, record_recruit
-from streamgeo.engine.records import ADULT, ARRIVAL
+from streamgeo.engine.records import ADULT, ARRIVAL, TRAIT_COUNT
 from streamgeo.engine.reproduction.genetics import draw_founder
 from streamgeo.engine.state import SAME, Ledger, Model, River, Stock
 
@@ -32,6 +32,8 @@ def admit_entries(
         entry, cell = model.entries[progress["entries"]], -1
         progress["entries"] += 1
         reach, is_adult = entry["reach"], entry["source"] == ARRIVAL
+        if reach < 0:
+            continue
         if is_adult:
             cell = random_cell(model, river, reach, SAME, entry["length"] / 10, np.inf, rng)
         if cell < 0:
@@ -43,9 +45,14 @@ def admit_entries(
         fish["age"], fish["sex"] = entry["age"], entry["sex"]
         if is_adult:
             fish["stage"] = ADULT
-        if model.settings[0]["inheritance"]:
+        if entry["is_returning"]:
+            fish["natal_reach"] = entry["natal_reach"]
+            for trait in range(TRAIT_COUNT):
+                fish["genotype"][trait] = entry["genotype"][trait]
+                fish["phenotype"][trait] = entry["phenotype"][trait]
+        elif model.settings[0]["inheritance"]:
             draw_founder(fish, model.species[entry["species"]], rng)
-        record_recruit(model, stock, ledger, fish, entry["source"])
+        record_recruit(model, river, stock, ledger, fish, entry["source"])
 
 
 @inlined

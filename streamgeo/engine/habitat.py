@@ -17,6 +17,7 @@ def update_habitat(model: Model, river: River, step: int) -> bool:
     for reach in range(len(model.reaches)):
         now, state = model.conditions[step, reach], river.reaches[reach]
         state["update"] += 1
+        state["passage"] = now["passage"]
         flow_changed = now["flow"] != state["flow"]
         if flow_changed:
             update_hydraulics(river, reach, now["flow"])
@@ -27,6 +28,11 @@ def update_habitat(model: Model, river: River, step: int) -> bool:
         state["irradiance"], state["piscivores"] = model.steps[step]["irradiance"], 0.0
         count_piscivores(model, river, reach, 0)
     return any_flow_changed
+
+
+@inlined
+def is_linked(model: Model, river: River, reach: int, other: int, link: int) -> bool:
+    return model.links[river.reaches[reach]["passage"], reach, other, link]
 
 
 @inlined

@@ -5,6 +5,7 @@ import numpy as np
 from streamgeo.engine.jit import inlined, kernel
 from streamgeo.engine.records import CAUSES, EGG_CAUSES, TRAIT_COUNT, Record
 from streamgeo.engine.state import Ledger, Model, River, Stock
+from streamgeo.engine.survival import ocean_survival
 
 TOTALS = ("count", "length", "weight", "condition")
 COUNT, LENGTH, WEIGHT, CONDITION = range(len(TOTALS))
@@ -27,7 +28,8 @@ MIGRATED_OUT, DECIDED, BRED = range(len(FISH_EVENTS) - 3, len(FISH_EVENTS))
 REDD_CREATED, EMERGENCE_STARTED, EMERGENCE_ENDED, EGGS_DIED = range(BRED + 1, BRED + 5)
 
 # `subject` is the id of a fish or a redd, and `count` the fish or eggs concerned. The `details` of
-# a decision are its five figures; of a breeder, its genotypes, its phenotypes and its redd.
+# a decision are its five figures; of a breeder, its genotypes, its phenotypes and its redd; of an
+# outmigrant, the same with its chance of returning in place of the redd.
 EVENT = np.dtype(
     [
         *((name, "f8") for name in ("length", "weight", "condition")),
@@ -91,7 +93,18 @@ def record_outmigrant(model: Model, stock: Stock, ledger: Ledger, fish: Record, 
     ledger.outmigrants[row, reach, kind, length_class] += fish["count"]
     ledger.natal_outmigrants[row, fish["natal_reach"], kind] += fish["count"]
     ledger.stages[row, reach, kind, fish["stage"], LEFT] += fish["count"]
-    note_fish_event(ledger, stock.progress[0]["step"], fish, MIGRATED_OUT)
+    chance = ocean_survival(model.species[kind], fish["length"])
+    ledger.expected_returns[row, fish["natal_reach"], kind] += fish["count"] * chance
+    note_with_traits(ledger, stock.progress[0]["step"], fish, MIGRATED_OUT, chance)
+
+
+@kernel
+def note_with_traits(ledger: Ledger, step: int, fish: Record, event: int, last: float) -> None:
+    details = note_fish_event(ledger, step, fish, event)["details"]
+    for trait in range(TRAIT_COUNT):
+        details[trait] = fish["genotype"][trait]
+        details[TRAIT_COUNT + trait] = fish["phenotype"][trait]
+    details[2 * TRAIT_COUNT] = last
 
 
 @kernel

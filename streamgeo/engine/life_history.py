@@ -2,7 +2,7 @@
 
 import math
 
-from streamgeo.engine.choice.fitness import days_to_age_two_spawning, ocean_survival_share
+from streamgeo.engine.choice.fitness import days_to_age_two_spawning
 from streamgeo.engine.curves import log_or_minus_infinity
 from streamgeo.engine.growth import fecundity, healthy_weight
 from streamgeo.engine.jit import inlined, kernel
@@ -19,6 +19,7 @@ from streamgeo.engine.records import (
 )
 from streamgeo.engine.starvation import mean_condition_survival
 from streamgeo.engine.state import Ledger, Model, Stock
+from streamgeo.engine.survival import ocean_survival
 
 PAST_LENGTH, PAST_SURVIVAL = range(2)
 
@@ -46,8 +47,7 @@ def log_anadromy_fitness(fish: Record, species: Record, growth: float, survival:
     offspring = species["trout_ocean_offspring_male"]
     if fish["sex"] == FEMALE:
         offspring = species["trout_ocean_offspring_female"]
-    at_sea = species["trout_ocean_surv_max"] * ocean_survival_share(species, length)
-    return log_survival + log_or_minus_infinity(at_sea * offspring)
+    return log_survival + log_or_minus_infinity(ocean_survival(species, length) * offspring)
 
 
 @kernel
@@ -85,7 +85,7 @@ def update_life_histories(model: Model, stock: Stock, ledger: Ledger) -> None:
             and season["days_to_opening"] <= species["trout_maturity_decision_interval"]
         ):
             fish["stage"] = PRESPAWNER
-        else:
+        elif not model.settings[0]["daily_decisions_output"]:
             continue
         reasons = note_fish_event(ledger, progress["step"], fish, DECIDED)["details"]
         reasons[0], reasons[1], reasons[2] = growth, survival, days

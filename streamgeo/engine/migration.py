@@ -4,10 +4,11 @@ import numpy as np
 
 from streamgeo.engine.curves import log_or_minus_infinity, logistic
 from streamgeo.engine.draws import whole_below
+from streamgeo.engine.habitat import is_linked
 from streamgeo.engine.jit import inlined, kernel
 from streamgeo.engine.ledger import record_outmigrant
 from streamgeo.engine.records import JUVENILE, Record
-from streamgeo.engine.state import DOWNSTREAM, Ledger, Model, River, Stock
+from streamgeo.engine.state import CAN_DESCEND, CAN_LEAVE, DOWNSTREAM, Ledger, Model, River, Stock
 
 _TRIES = 50
 
@@ -46,13 +47,15 @@ def move_downstream(
 ) -> bool:
     """Go to a random cell of the next reaches in which it can swim, or out (FA §7.2.6).
 
-    Returns whether the fish has moved. With no such cell it stays.
+    Returns whether the fish has moved. With no such cell, or above a closed barrier, it stays.
     """
     progress = stock.progress[0]
     reach = river.cells[fish["cell"]]["reach"]
+    if not is_linked(model, river, reach, reach, CAN_DESCEND):
+        return False
     has_outlet = False
     for other in range(len(model.reaches)):
-        has_outlet |= model.links[reach, other, DOWNSTREAM]
+        has_outlet |= is_linked(model, river, reach, other, DOWNSTREAM)
     if not has_outlet:
         record_outmigrant(model, stock, ledger, fish, reach)
         return True
@@ -82,7 +85,7 @@ def random_cell(
         index = cells[whole_below(rng, len(cells)) if attempt < _TRIES else attempt - _TRIES]
         cell = river.cells[index]
         fits = cell["depth"] > least_depth and cell["velocity"] < most_velocity
-        if fits and model.links[reach, cell["reach"], link]:
+        if fits and is_linked(model, river, reach, cell["reach"], link):
             if attempt < _TRIES:
                 return index
             seen += 1
@@ -102,5 +105,7 @@ def leave_by_chance(
         species = model.species[fish["species"]]
         if fish["stage"] == JUVENILE and species["trout_outmigration_is_chance"]:
             stays = daily_chance_of_staying(species, fish["length"]) ** days
-            if not fish["is_gone"] and rng.random() >= stays:
-                record_outmigrant(model, stock, ledger, fish, river.cells[fish["cell"]]["reach"])
+            reach = river.cells[fish["cell"]]["reach"]
+            is_free = not fish["is_gone"] and is_linked(model, river, reach, reach, CAN_LEAVE)
+            if is_free and rng.random() >= stays:
+                record_outmigrant(model, stock, ledger, fish, reach)

@@ -39,9 +39,11 @@ def new_fish(
 
 
 @inlined
-def record_recruit(model: Model, stock: Stock, ledger: Ledger, fish: Record, source: int) -> None:
-    row = tally_row(model, stock, ledger)
-    ledger.recruits[row, fish["natal_reach"], fish["species"], source] += fish["count"]
+def record_recruit(
+    model: Model, river: River, stock: Stock, ledger: Ledger, fish: Record, source: int
+) -> None:
+    row, reach = tally_row(model, stock, ledger), river.cells[fish["cell"]]["reach"]
+    ledger.recruits[row, reach, fish["species"], source] += fish["count"]
     note_fish_event(ledger, stock.progress[0]["step"], fish, source)
 
 

@@ -120,7 +120,15 @@ PARENT = _record(per_trait="genotype", codes="sex")
 BREEDERS = _record(per_sex="number", per_sex_and_trait="total squares")
 
 # Fish that enter from outside the model, each at the start of a step.
-ENTRY = _record(floats="length", wholes="step reach species age", codes="sex source")
+# One that returns from the sea has a `natal_reach` and traits of its own. Its `reach` is -1 if it
+# cannot get into the river.
+ENTRY = _record(
+    floats="length",
+    wholes="step reach species age natal_reach",
+    codes="sex source",
+    flags="is_returning",
+    per_trait="genotype phenotype",
+)
 
 # Cells fill blocks of `lanes.WIDTH`; `site_index` is -1 in the gaps, which stay dry.
 # The padding starts each cell on a cache line.
@@ -137,10 +145,11 @@ CELL = _record(
 CELL_EFFECTS = _record(floats="land fish sight land_unlit fish_unlit", wholes="update")
 
 # `update` counts the updates of the habitat, and `water_update` is the last that changed the water.
-# A cell and its effects note the update that they were last brought up to.
+# A cell and its effects note the update that they were last brought up to. `passage` is the first
+# index of `Model.links` in this step.
 REACH_STATE = _record(
     floats="flow turbidity drift irradiance drift_renewal search_production wet_area piscivores",
-    wholes="first_cell end_cell levels update water_update",
+    wholes="first_cell end_cell levels update water_update passage",
 )
 
 # For one species in one reach in one step.
@@ -156,7 +165,7 @@ FORAGER = _record(
     "shelter_speed_fraction prey_energy land_risk fish_risk log_heat_survival hiding_growth "
     "hiding_prospects target_length",
     wholes="objective",
-    flags="may_feed",
+    flags="may_feed may_hide",
 )
 
 # The fish whose turn is next: where `Search.nearby` lists its blocks.

@@ -12,7 +12,7 @@ class Model(NamedTuple):
     species: np.ndarray  # parameters
     reaches: np.ndarray  # parameters
     curves: np.ndarray  # (species, curve, x or y, point), padded with the last point
-    links: np.ndarray  # (reach, other reach, link)
+    links: np.ndarray  # (passage: which barriers are open, reach, other reach, link)
     length_classes: np.ndarray  # the lengths that divide outmigrants
     steps: np.ndarray
     conditions: np.ndarray  # (step, reach)
@@ -23,8 +23,9 @@ class Model(NamedTuple):
 
 
 CMAX_CURVE, SPAWNING_DEPTH_CURVE, SPAWNING_VELOCITY_CURVE = range(3)
-# What another reach can be to a reach. Only a blocked junction makes it not enterable.
-SAME, DOWNSTREAM, ENTERABLE = range(3)
+# What another reach can be to a reach. The last two say of the reach alone, whatever the other,
+# whether a fish can get out at its foot, and from there all the way to the sea.
+SAME, DOWNSTREAM, ENTERABLE, CAN_DESCEND, CAN_LEAVE = range(5)
 
 
 class River(NamedTuple):
@@ -85,6 +86,7 @@ class Ledger(NamedTuple):
     stages: np.ndarray  # (row, reach, species, stage, total)
     outmigrants: np.ndarray  # (row, reach, species, length class)
     natal_outmigrants: np.ndarray  # (row, natal reach, species)
+    expected_returns: np.ndarray  # (row, natal reach, species)
     creel: np.ndarray  # (row, reach, species, age class, total)
     traits: np.ndarray  # (row, species, trait, total); no traits without inheritance
     breeders: np.ndarray  # (row, species); no species without inheritance

@@ -78,3 +78,14 @@ def predation_survivals(
         if has_place:
             land_risk *= 1 - species["mort_terr_pred_hiding_factor"]
     return 1 - land_risk, 1 - fish_risk
+
+
+@inlined
+def ocean_survival_share(species: Record, length: float) -> float:
+    return logistic(length, species["trout_ocean_surv_L1"], species["trout_ocean_surv_L9"])
+
+
+@inlined
+def ocean_survival(species: Record, length: float) -> float:
+    """The chance that an outmigrant of this length returns (inSALMO-FA §2.3.3.5)."""
+    return species["trout_ocean_surv_max"] * ocean_survival_share(species, length)

@@ -133,11 +133,11 @@ class Project:
             return given.apply(type(values), values.model_dump(exclude_unset=True), owner)
 
         settings = applied(self.settings, None)
-        species = {name: applied(values, name) for name, values in self.species.items()}
-        if settings.inheritance:
-            species = {
-                name: values.without_default_superindividuals() for name, values in species.items()
-            }
+        options = settings.inheritance, settings.maturity_length_is_fitness_length
+        species = {
+            name: applied(values, name).with_following_defaults(*options)
+            for name, values in self.species.items()
+        }
         return dataclasses.replace(
             self,
             settings=settings,

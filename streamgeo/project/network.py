@@ -1,6 +1,7 @@
 """The reach network. A reach is downstream of those that end at the junction where it starts."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -36,13 +37,38 @@ def downstream_of(reaches: Reaches) -> np.ndarray:
     return lower[:, None] == upper
 
 
-def enterable_from(reaches: Reaches, blocked: Sequence[int]) -> np.ndarray:
-    """(reach, other): false if every way there goes upstream through a blocked junction."""
+def is_unblocked(reaches: Reaches, blocked: Sequence[int]) -> np.ndarray:
+    """(reach): whether its foot is at no blocked junction."""
+    return ~np.isin(_ends(reaches)[1], blocked)
+
+
+def adjoining(reaches: Reaches, up: Any = True, down: Any = True) -> np.ndarray:
+    """(reach, other): whether it is the same, or a fish can cross a junction into it.
+
+    `up` and `down` say of each reach whether its foot can be passed in that direction.
+    """
     upper, lower = _ends(reaches)
-    by_its_top = (lower[:, None] == upper) | (upper[:, None] == upper)
-    by_its_bottom = (lower[:, None] == lower) | (upper[:, None] == lower)
-    is_linked = _closure(by_its_top | by_its_bottom)
-    return _closure(by_its_top | (by_its_bottom & ~np.isin(lower, blocked))) | ~is_linked
+    from_top = (upper[:, None] == upper) | ((upper[:, None] == lower) & up)
+    from_foot = (lower[:, None] == upper) | ((lower[:, None] == lower) & up)
+    return from_top | (from_foot & np.reshape(down, (-1, 1))) | np.eye(len(reaches), dtype=bool)
+
+
+def enterable_from(reaches: Reaches, up: Any, down: Any, only_adjoining: bool) -> np.ndarray:
+    """(reach, other): false if every way there is barred. Without any way, the map alone counts."""
+    if only_adjoining and has_junctions(reaches):
+        return adjoining(reaches, up, down)
+    return _closure(adjoining(reaches, up, down)) | ~_closure(adjoining(reaches))
+
+
+def has_way_out(reaches: Reaches, down: np.ndarray) -> np.ndarray:
+    """(reach): whether a fish can pass every foot on some way from there to the sea."""
+    below = downstream_of(reaches)
+    ways = _closure(below & down[:, None]) | np.eye(len(reaches), dtype=bool)
+    return ways @ (down & ~below.any(axis=1))
+
+
+def has_junctions(reaches: Reaches) -> bool:
+    return any(one.reach_upstream_junction is not None for one in reaches.values())
 
 
 def _ends(reaches: Reaches) -> tuple[np.ndarray, np.ndarray]:

@@ -81,6 +81,7 @@ def aims_at_fitness_length(project: Project, species: SpeciesParameters) -> bool
     return not (
         species.trout_is_anadromous
         or species.trout_fitness_is_relative
+        or not species.trout_hides_by_day
         or (settings.inheritance and settings.maturity_length_is_fitness_length)
     )
 

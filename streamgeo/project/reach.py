@@ -1,5 +1,6 @@
 """Parameters of a reach. The defaults are the manual's example (§14.2); calibrate them (§24)."""
 
+import math
 from typing import Annotated
 
 from pydantic import Field
@@ -11,6 +12,11 @@ _Factor = Annotated[float, Field(ge=0, le=100)]
 
 class ReachParameters(Parameters):
     """Reaches"""
+
+    ORDERED = (
+        ("reach_pass_up_min_flow", "reach_pass_up_max_flow"),
+        ("reach_pass_down_min_flow", "reach_pass_down_max_flow"),
+    )
 
     reach_drift_conc: float = parameter(5e-10, "g/cm3", "Drift food (§9.11)", ge=0, le=1e-3)
     reach_drift_regen_distance: float = parameter(
@@ -31,8 +37,29 @@ class ReachParameters(Parameters):
     reach_shear_B: float = parameter(1.0, "1", "Exponent of Shields stress on flow", ge=0, le=10)
     reach_upstream_junction: int | None = parameter(None, "1", "Junction at which it starts")
     reach_downstream_junction: int | None = parameter(None, "1", "Junction at which it ends")
+    reach_pass_up_min_flow: float | None = parameter(
+        None, "m3/s", "Least flow at which fish can enter at its foot, going up", ge=0
+    )
+    reach_pass_up_max_flow: float | None = parameter(None, "m3/s", "The greatest such flow", ge=0)
+    reach_pass_down_min_flow: float | None = parameter(
+        None, "m3/s", "Least flow at which fish can leave at its foot, going down", ge=0
+    )
+    reach_pass_down_max_flow: float | None = parameter(None, "m3/s", "The greatest such flow", ge=0)
     reach_length: float | None = parameter(None, "m", "Length; needed for angling", gt=0, le=1e7)
     reach_angling_pressure: float = parameter(0.0, "h/km/d", "Angler-hours", ge=0, le=1e4)
+    reach_exploitation_rate: float | None = parameter(
+        None, "1", "Share of legal fish kept in a year; it replaces the pressure", ge=0, lt=1
+    )
     reach_angling_seasons: tuple[tuple[DayOfYear, DayOfYear, _Factor], ...] = parameter(
         (("1/1", "12/31", 1.0),), "M/D, M/D, 1", "First day, last day and factor; a later row wins"
     )
+
+    @property
+    def passable_flows(self) -> list[tuple[float, float]]:
+        """The least and greatest flow (m3/s) for passing its foot, going up and going down."""
+        ranges = ([getattr(self, name) for name in names] for names in self.ORDERED)
+        return [(low or 0.0, math.inf if high is None else high) for low, high in ranges]
+
+    @property
+    def has_barrier(self) -> bool:
+        return any(limits != (0, math.inf) for limits in self.passable_flows)

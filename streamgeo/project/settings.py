@@ -50,8 +50,11 @@ class ModelSettings(Parameters):
 
 
 class OptionSettings(Parameters):
-    """Triggered steps, migration and inheritance"""
+    """Pools, triggered steps, migration and inheritance"""
 
+    pools_keep_water: bool = parameter(
+        False, "", "At zero flow, pools keep the depth that their tables lead to (§9.2)"
+    )
     step_flow_change: float | None = parameter(
         None, "1", "Relative change of sub-daily flow that starts a new step", ge=0
     )
@@ -67,6 +70,9 @@ class OptionSettings(Parameters):
     )
     blocked_junctions: Annotated[tuple[int, ...], BeforeValidator(as_list)] = parameter(
         (), "1", "Junctions that no fish can pass upstream"
+    )
+    adjoining_reaches_only: bool = parameter(
+        False, "", "Fish look for cells only in reaches that share a junction with their own"
     )
     migration_interval: float = parameter(
         1.0, "d", "Least time between a juvenile's moves to the next reach; smolts move daily", ge=0
@@ -109,6 +115,14 @@ class OutputSettings(Parameters):
         tuple[float, ...], BeforeValidator(as_list), AfterValidator(_rising)
     ] = parameter((5.0, 7.0), "cm", "Lengths at which a new class of outmigrants starts")
     output_by_activity: bool = parameter(False, "", "Also write counts and means by activity")
+    output_spread: bool | None = parameter(
+        None,
+        "",
+        "Also write SDs of size, mature fish, and traits by age; unset, on with inheritance",
+    )
+    daily_decisions_output: bool = parameter(
+        False, "", "Write each facultative juvenile's decision of every day (FA §3.2)"
+    )
     map_output: Literal["none", "census", "monthly", "daily"] = parameter(
         "monthly", "", "Days whose steps are mapped on cells, besides census days"
     )
@@ -124,6 +138,10 @@ class Settings(OutputSettings, OptionSettings, ModelSettings):
     """All parameters that belong to no reach and no species."""
 
     ORDERED = ModelSettings.ORDERED
+
+    @property
+    def writes_spread(self) -> bool:
+        return self.inheritance if self.output_spread is None else self.output_spread
 
     def conflicts(self) -> list[tuple[tuple[str, ...], str, str]]:
         found = super().conflicts()

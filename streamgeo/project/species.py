@@ -3,9 +3,18 @@
 A name that ends in 1 or 9 is a point where a logistic curve is 0.1 or 0.9 (§2.2.11).
 """
 
-from streamgeo.project.declaration import DayOfYear, Parameters, Table, fraction, parameter
+from typing import Any, Literal
+
+from streamgeo.project.declaration import (
+    DayOfYear,
+    Parameters,
+    Table,
+    display_name,
+    fraction,
+    parameter,
+)
 from streamgeo.project.evolution import Angling, Inheritance
-from streamgeo.project.migration import Facultative, Migration
+from streamgeo.project.migration import Facultative, Migration, Sea
 
 
 class Growth(Parameters):
@@ -17,6 +26,12 @@ class Growth(Parameters):
         "cm",
         "Length past which size is no gain: that of a large adult. 15 is our own choice",
         gt=0,
+    )
+    trout_hides_by_day: bool = parameter(
+        True, "", "If off, fish feed from dawn to dusk; off with maturity-length-is-fitness-length"
+    )
+    trout_fitness_starvation: Literal["real", "straight"] = parameter(
+        "real", "", "Fish expect the real risk of starving, or the straight line through K5"
     )
     trout_move_radius_max: float = parameter(15000.0, "cm", "Largest search radius (§9.13.1)", ge=0)
     trout_move_radius_L1: float = parameter(6.0, "cm", "Length with 0.1 of that radius")
@@ -131,7 +146,7 @@ class Reproduction(Parameters):
 
 
 class SpeciesParameters(
-    Angling, Inheritance, Facultative, Migration, Reproduction, Mortality, Growth
+    Angling, Inheritance, Sea, Facultative, Migration, Reproduction, Mortality, Growth
 ):
     """All parameters of one species."""
 
@@ -150,9 +165,10 @@ class SpeciesParameters(
             cause = f"the slot from {self._stated(slot[0])} to {self._stated(slot[1])} is empty."
             remedy = "Widen it; for catch and release only, set mort-angling-kept-legal to 0."
             found.append((slot, cause, remedy))
-        if self.trout_is_facultative and not self.trout_is_anadromous:
-            cause = "trout-is-facultative is on, but trout-is-anadromous is off."
-            found.append((("trout_is_facultative", "trout_is_anadromous"), cause, "Turn both on."))
+        for option in ("trout_is_facultative", "trout_returns_from_sea"):
+            if getattr(self, option) and not self.trout_is_anadromous:
+                cause = f"{display_name(option)} is on, but trout-is-anadromous is off."
+                found.append(((option, "trout_is_anadromous"), cause, "Turn both on."))
         compares_fitness = self.trout_is_anadromous and self.trout_outmigration == "fitness"
         if compares_fitness and self.trout_fitness_is_relative:
             cause = "trout-fitness-is-relative is on a scale that the fitness of leaving is not."
@@ -160,10 +176,20 @@ class SpeciesParameters(
             found.append((("trout_fitness_is_relative", "trout_outmigration"), cause, remedy))
         return found
 
-    def without_default_superindividuals(self) -> "SpeciesParameters":
-        """Superindividuals clone genotypes, so with inheritance they must be asked for."""
-        if "trout_superind_max_rep" in self.model_fields_set:
-            return self
-        return self.model_construct(
-            self.model_fields_set, **dict(self) | {"trout_superind_max_rep": 1}
-        )
+    def with_following_defaults(
+        self, inherits: bool, aims_at_maturity: bool
+    ) -> "SpeciesParameters":
+        """With those defaults filled in that follow other parameters. They still count as unset."""
+        following: dict[str, Any] = {"trout_prespawners_spawn": self.trout_returns_from_sea}
+        if inherits:  # Superindividuals clone genotypes, so they must be asked for.
+            following["trout_superind_max_rep"] = 1
+        if inherits and aims_at_maturity:  # or a mature fish would hide, and stop growing
+            following["trout_hides_by_day"] = False
+        leaves_small = self.trout_outmigration == "fitness" and not self.trout_is_facultative
+        if self.trout_is_anadromous and leaves_small:  # inSALMO-FA §7.2.5
+            following |= {"trout_ocean_surv_L1": 5.0, "trout_ocean_surv_L9": 12.0}
+        given = self.model_fields_set
+        if given & {"trout_ocean_surv_L1", "trout_ocean_surv_L9"}:  # They make one curve.
+            given = given | {"trout_ocean_surv_L1", "trout_ocean_surv_L9"}
+        changes = {name: value for name, value in following.items() if name not in given}
+        return self.model_construct(self.model_fields_set, **dict(self) | changes)

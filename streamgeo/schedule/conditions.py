@@ -16,7 +16,8 @@ CONDITIONS = np.dtype(
         ("turbidity", "f8"),
         ("drift", "f8"),  # g/cm3
         ("peak_flow", "f8"),  # m3/s if a flood peaks in this step, else NaN
-        ("angler_hours", "f8"),
+        ("angling_effort", "f8"),
+        ("passage", "i8"),  # the row of `Schedule.passages`, the same in all reaches
     ]
 )
 _PEAK_WINDOW = 2.0  # d (§9.35)

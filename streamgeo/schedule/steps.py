@@ -17,6 +17,7 @@ STEP = np.dtype(
         ("output_row", "i8"),  # of the first population output at or after this step
         ("phase", "i8"),
         ("ends_phase", "?"),
+        ("is_night", "?"),
         ("starts_year", "?"),
         ("is_first_daytime", "?"),
         ("is_output", "?"),
@@ -45,6 +46,7 @@ def make_steps(
     steps["end"], steps["day"] = ends, ends.astype(np.int64)
     steps["length"][1:] = np.diff(ends)
     steps["phase"], steps["ends_phase"] = phases_ended % 4, np.isin(ends, boundaries)
+    steps["is_night"] = steps["phase"] == NIGHT
     years = dates[steps["day"]].astype("datetime64[Y]")
     steps["starts_year"][1:] = years[1:] > years[:-1]
     steps["is_first_daytime"][1:] = (steps["phase"][1:] == DAY) & steps["ends_phase"][:-1]

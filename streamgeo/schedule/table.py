@@ -7,7 +7,8 @@ import numpy as np
 from streamgeo.datasets.conventions import labels
 from streamgeo.project.model import Project
 from streamgeo.schedule import outputs, years
-from streamgeo.schedule.angling import angler_hours
+from streamgeo.schedule.angling import angling_effort
+from streamgeo.schedule.barriers import passages_of
 from streamgeo.schedule.conditions import reach_conditions
 from streamgeo.schedule.daylight import DAY, PHASES
 from streamgeo.schedule.records import in_seconds, series_records
@@ -23,6 +24,7 @@ class Schedule:
     conditions: np.ndarray  # (step, reach)
     seasons: np.ndarray  # (day, species)
     gates: np.ndarray  # (day, reach, species)
+    passages: np.ndarray  # (passage, up or down, reach): whether fish can pass the reach's foot
     is_census: np.ndarray  # (step)
     is_mapped: np.ndarray  # (step)
     year_order: dict[int, int]
@@ -53,9 +55,10 @@ def build_schedule(project: Project, shuffle_rng: np.random.Generator) -> Schedu
     steps["output_row"] = np.cumsum(steps["is_output"]) - steps["is_output"]
     reaches = list(zip(inputs, project.reaches.values(), strict=True))
     conditions = np.stack([reach_conditions(steps, *reach, settings) for reach in reaches], axis=1)
-    conditions["angler_hours"] = np.stack(
-        [angler_hours(steps, dates, one) for _, one in reaches], 1
-    )
+    efforts = [angling_effort(steps, dates, one) for _, one in reaches]
+    conditions["angling_effort"] = np.stack(efforts, axis=1)
+    passages, passage = passages_of(project.reaches, conditions["flow"])
+    conditions["passage"] = passage[:, None]
     # Females judge the day as at the end of its daytime, even if triggers divide that.
     spawning, species = (
         steps["ends_phase"] & (steps["phase"] == DAY),
@@ -73,6 +76,7 @@ def build_schedule(project: Project, shuffle_rng: np.random.Generator) -> Schedu
         conditions,
         np.stack([species_seasons(dates, one) for one in species], axis=1),
         np.stack(gates, axis=1),
+        passages,
         outputs.census_steps(steps, dates, settings),
         outputs.map_steps(steps, dates, settings),
         year_order,

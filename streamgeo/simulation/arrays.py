@@ -6,7 +6,7 @@ from streamgeo.engine import ledger, records
 from streamgeo.engine.ranking import DIGITS
 from streamgeo.engine.state import Ledger, Model, Stock
 from streamgeo.project.model import Project
-from streamgeo.project.network import downstream_of, enterable_from
+from streamgeo.project.network import downstream_of, enterable_from, has_way_out, is_unblocked
 from streamgeo.schedule.table import Schedule
 from streamgeo.simulation.parameters import pack_curves, pack_parameters
 
@@ -17,14 +17,12 @@ TALLIES = Ledger._fields[: Ledger._fields.index("keeps_all_events")]
 
 def pack_model(project: Project, schedule: Schedule, entries: np.ndarray, is_plain: bool) -> Model:
     species, settings = list(project.species.values()), project.settings
-    same = np.eye(len(project.reaches), dtype=bool)
-    enterable = enterable_from(project.reaches, settings.blocked_junctions)
     return Model(
         pack_parameters([settings]),
         pack_parameters(species),
         pack_parameters(list(project.reaches.values())),
         pack_curves(species),
-        np.ascontiguousarray(np.stack([same, downstream_of(project.reaches), enterable], axis=2)),
+        np.ascontiguousarray([_links(project, *passage) for passage in schedule.passages]),
         np.array(settings.outmigrant_length_classes, dtype=float),
         schedule.steps,
         np.ascontiguousarray(schedule.conditions),
@@ -33,6 +31,20 @@ def pack_model(project: Project, schedule: Schedule, entries: np.ndarray, is_pla
         entries,
         is_plain,
     )
+
+
+def _links(project: Project, up: np.ndarray, down: np.ndarray) -> np.ndarray:
+    """(reach, other, link), in the order of the engine's codes."""
+    reaches, settings = project.reaches, project.settings
+    up = up & is_unblocked(reaches, settings.blocked_junctions)
+    links = (
+        np.eye(len(reaches), dtype=bool),
+        downstream_of(reaches),
+        enterable_from(reaches, up, down, settings.adjoining_reaches_only),
+        down[:, None],
+        has_way_out(reaches, down)[:, None],
+    )
+    return np.stack(np.broadcast_arrays(*links), axis=2)
 
 
 def empty_stock(model: Model, room: int = 0) -> Stock:
@@ -67,6 +79,7 @@ def empty_ledger(project: Project) -> Ledger:
         np.zeros((*rows, len(records.STAGES), ledger.STAGE_TOTALS), np.int64),
         np.zeros((*rows, len(settings.outmigrant_length_classes) + 1), np.int64),
         np.zeros(rows, np.int64),
+        np.zeros(rows),
         np.zeros((*rows, ages, ledger.CREEL_TOTALS)),
         np.zeros(
             (TALLY_ROWS, species, records.TRAIT_COUNT * settings.inheritance, ledger.TRAIT_TOTALS)

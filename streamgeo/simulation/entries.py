@@ -8,6 +8,7 @@ from streamgeo.engine.records import ARRIVAL, ENTRY, FEMALE, INITIAL, MALE, STOC
 from streamgeo.project.fish_input import Arrival, FishGroup, InitialFish
 from streamgeo.project.model import Project
 from streamgeo.schedule.table import Schedule
+from streamgeo.simulation.ascent import Ascent
 
 _SHORTEST = 0.1  # cm
 
@@ -21,9 +22,12 @@ def draw_entries(project: Project, schedule: Schedule, rng: np.random.Generator)
         day = (release.date - project.start_date).days
         if 0 <= day < len(daytime_steps):
             parts.append(draw_group(project, release, daytime_steps[day], STOCKING, rng))
+    # Counts of arrivals above a blocked junction are of fish that were let through.
+    has_barriers = not schedule.passages.all()
+    ascent = Ascent(project, schedule, heeds_blocked=False) if has_barriers else None
     for arrival in project.arrivals:
         if arrival.end >= project.start_date and arrival.start <= project.end_date:
-            parts.append(_draw_arrivals(project, arrival, daytime_steps, rng))
+            parts.append(_draw_arrivals(project, arrival, daytime_steps, ascent, rng))
     entries = np.concatenate(parts, dtype=ENTRY)
     return entries[np.argsort(entries["step"], kind="stable")]
 
@@ -42,7 +46,11 @@ def draw_group(
 
 
 def _draw_arrivals(
-    project: Project, arrival: Arrival, daytime_steps: np.ndarray, rng: np.random.Generator
+    project: Project,
+    arrival: Arrival,
+    daytime_steps: np.ndarray,
+    ascent: Ascent | None,
+    rng: np.random.Generator,
 ) -> np.ndarray:
     """The split of the sexes is exact (inSALMO-FA §9.2.2)."""
     adults = draw_group(project, arrival, 0, ARRIVAL, rng)
@@ -51,7 +59,11 @@ def _draw_arrivals(
     days = (arrival.start - project.start_date).days + draw_arrival_days(arrival, rng)
     in_run = (days >= 0) & (days < len(daytime_steps))
     adults["step"][in_run] = daytime_steps[days[in_run]]
-    return adults[in_run]
+    adults, last_day = adults[in_run], (arrival.end - project.start_date).days
+    if ascent:
+        for adult, day in zip(adults, days[in_run], strict=True):
+            adult["reach"], adult["step"] = ascent.arrival(adult["reach"], day, last_day)
+    return adults
 
 
 def arrival_spread(days: int, edge_ratio: float) -> float:

@@ -46,9 +46,10 @@ def flag_series(project: Project, schedule: Schedule) -> None:
     _flag_flows_outside(project, conditions["flow"], days, np.nanmax(tables, axis=1), "above")
     _flag_flows_outside(project, conditions["flow"], days, np.nanmin(tables, axis=1), "below")
     names = np.array(list(project.reaches))
-    if len(dry := names[(conditions["flow"] == 0).any(axis=0)]):
+    dry = names[(conditions["flow"] == 0).any(axis=0)]
+    if len(dry) and not project.settings.pools_keep_water:
         cause = f"Flow in {listed(dry)} falls to 0, which dries every cell, as in inSTREAM."
-        flag("zero-flow", cause, "Give a tiny flow instead if its pools keep their water.")
+        flag("zero-flow", cause, "If its pools outlast that, set pools-keep-water.")
     temperatures = np.median(conditions["temperature"], axis=0)
     if len(hot := names[temperatures > _WARMEST_MEDIAN]):
         cause = f"The median in {listed(hot)} is {temperatures.max():.3g} degC."

@@ -11,8 +11,10 @@ from streamgeo.engine import records
 from streamgeo.engine.ledger import CONDITION, COUNT, LENGTH, WEIGHT
 from streamgeo.project.model import Project
 from streamgeo.schedule.table import Schedule
+from streamgeo.simulation.arrays import TALLIES
+from streamgeo.simulation.fish_tallies import fish_variables
 from streamgeo.simulation.option_outputs import AGES, GROUPS, option_variables, ratio
-from streamgeo.simulation.size_classes import size_variables
+from streamgeo.simulation.sea import sea_years
 
 _MEANS = {"mean_length": LENGTH, "mean_weight": WEIGHT, "mean_condition": CONDITION}
 
@@ -20,7 +22,7 @@ _MEANS = {"mean_length": LENGTH, "mean_weight": WEIGHT, "mean_condition": CONDIT
 def population_group(
     project: Project, schedule: Schedule, steps: np.ndarray, tallies: dict[str, np.ndarray]
 ) -> xr.Dataset:
-    """`tallies` are rows of the ledger's arrays, one for each of `steps`."""
+    """`tallies` are rows of the ledger's arrays and of finished variables, one for each step."""
     totals = tallies["standing"].sum(axis=4)
     # Fry that emerged in this step have not yet chosen an activity.
     by_activity = tallies["standing"][..., : len(records.ACTIVITIES), :]
@@ -43,8 +45,10 @@ def population_group(
         for name, total in _MEANS.items():
             means = ratio(by_activity[..., total], active)
             variables[f"{name}_by_activity"] = ((*AGES, "activity"), means)
-    if project.settings.length_classes:
-        variables |= size_variables(project, tallies["sizes"])
+    variables |= fish_variables(project, {n: v for n, v in tallies.items() if n not in TALLIES})
+    if years := sea_years(project):
+        variables["returns"] = ((*GROUPS, "sea_years"), tallies["returns"])
+        variables["sea_years"] = ("sea_years", np.array(years))
     for name in SERIES_VARIABLES:
         if name in project.series:
             variables[name] = (("time", "reach"), schedule.conditions[name][steps])

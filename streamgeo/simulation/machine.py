@@ -12,7 +12,9 @@ from streamgeo.project.model import Project
 from streamgeo.schedule.table import Schedule
 from streamgeo.simulation.arrays import empty_ledger, empty_stock, pack_model
 from streamgeo.simulation.compile_cache import compiled
+from streamgeo.simulation.preparation import Streams
 from streamgeo.simulation.river import pack_river, pack_search
+from streamgeo.simulation.sea import SHORTEST_VOYAGE, Sea, sea_years
 
 
 class Machine:
@@ -21,12 +23,15 @@ class Machine:
         project: Project,
         schedule: Schedule,
         entries: np.ndarray,
-        rng: np.random.Generator,
+        streams: Streams,
         uses_plain_search: bool,
     ) -> None:
-        self.rng, self._engine = rng, advance
+        self.rng, self._engine, self._from_outside = streams.engine, advance, entries
+        self.sea = Sea(project, schedule, streams.sea) if sea_years(project) else None
         self.model = pack_model(project, schedule, entries, uses_plain_search)
-        self.river = pack_river(project.site, len(project.species))
+        self.river = pack_river(
+            project.site, len(project.species), project.settings.pools_keep_water
+        )
         radius = self.model.species["trout_move_radius_max"].max()
         self.search = pack_search(project.site, self.river, radius)
         self.stock = empty_stock(self.model)
@@ -49,6 +54,24 @@ class Machine:
         self._engine = compiled(advance, self._arguments(0), is_slow=True)
 
     def advance(self, last_step: int) -> None:
+        if self.sea is None:
+            self._run_engine(last_step)
+            return
+        ends, counts = self.model.steps["end"], self.ledger.event_counts
+        while (step := self.progress["step"]) <= last_step:
+            before, at_sea = counts[ledger.STORED], len(self.sea.voyages)
+            self._run_engine(
+                min(last_step, np.searchsorted(ends, ends[step] + SHORTEST_VOYAGE) - 1)
+            )
+            self.sea.receive(self.ledger.events[before : counts[ledger.STORED]])
+            if len(self.sea.voyages) > at_sea:
+                self.schedule_returns()
+
+    def schedule_returns(self) -> None:
+        assert self.sea is not None
+        self.model = self.model._replace(entries=self.sea.with_returns(self._from_outside))
+
+    def _run_engine(self, last_step: int) -> None:
         while not self._engine(*self._arguments(last_step)):
             self.make_room(self.progress["fish_needed"], self.progress["redds_needed"])
 

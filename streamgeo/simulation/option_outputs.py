@@ -43,6 +43,7 @@ def _migration(tallies: dict[str, np.ndarray]) -> dict[str, Any]:
         "deaths_by_stage": (dimensions, stages[..., ledger.DEAD]),
         "outmigrants_by_stage": (dimensions, stages[..., ledger.LEFT]),
         "outmigrants_by_natal_reach": (GROUPS, tallies["natal_outmigrants"]),
+        "expected_returns": (GROUPS, tallies["expected_returns"]),
     }
 
 

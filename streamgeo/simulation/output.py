@@ -58,9 +58,9 @@ class Output:
             raise InputError("An unfinished run left this checkpoint.", remedy, self._checkpoint)
 
     @property
-    def seed(self) -> int | None:
-        """That of the run being resumed."""
-        return self._saved[0]["provenance"]["seed"] if self._saved else None
+    def begun_with(self) -> dict[str, Any]:
+        """The provenance of the run being resumed, if any."""
+        return self._saved[0]["provenance"] if self._saved else {}
 
     def open(
         self,
@@ -166,5 +166,5 @@ class Output:
         restore_snapshot(self._machine, arrays)
         self.recorder.rows_read = note["rows"]["population"]
         for name, rng in self._streams._asdict().items():
-            rng.bit_generator.state = note["random"][name]
+            rng.bit_generator.state = note["random"].get(name, rng.bit_generator.state)
         return note["interventions"]

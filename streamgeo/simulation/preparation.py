@@ -18,6 +18,7 @@ from streamgeo.project.parameter_checks import flag_defaults, flag_parameters
 from streamgeo.schedule.table import Schedule, build_schedule
 from streamgeo.simulation.input_checks import flag_series, in_natural_order
 from streamgeo.simulation.latitude_checks import flag_latitude
+from streamgeo.simulation.network_checks import flag_network
 from streamgeo.simulation.ratings import reach_ratings
 from streamgeo.simulation.spawning_checks import flag_spawning
 
@@ -28,6 +29,7 @@ class Streams(NamedTuple):
     engine: np.random.Generator
     entries: np.random.Generator
     years: np.random.Generator
+    sea: np.random.Generator
 
 
 def as_project(project: object) -> Project:
@@ -47,10 +49,10 @@ def settled_seed(project: Project, seed: int | None) -> int:
 
 
 def random_streams(project: Project, seed: int) -> Streams:
-    engine, entries, years = np.random.default_rng(seed).spawn(3)
+    engine, entries, years, sea = np.random.default_rng(seed).spawn(4)
     if project.settings.shuffle_rand_seed:
         years = np.random.default_rng(project.settings.shuffle_rand_seed)
-    return Streams(engine, entries, years)
+    return Streams(engine, entries, years, sea)
 
 
 def checked_schedule(project: Project, years: np.random.Generator) -> Schedule:
@@ -67,6 +69,7 @@ def checked_schedule(project: Project, years: np.random.Generator) -> Schedule:
         flag_fish(project)
         flag_spawning(*natural, has_real_dates=not project.settings.shuffle_years)
         flag_options(project)
+        flag_network(*natural)
         flag_defaults(project, has_spawning=bool(schedule.seasons["is_open"].any()))
     return schedule
 
@@ -86,11 +89,8 @@ def _check_initial_water(project: Project, first_flows: np.ndarray) -> None:
         groups = [
             group for group in project.initial_population if group.reach == name and group.number
         ]
-        if (
-            groups
-            and reach_ratings(project.site, position).wetting_flows.min(initial=np.inf)
-            >= first_flows[position]
-        ):
+        ratings = reach_ratings(project.site, position, project.settings.pools_keep_water)
+        if groups and ratings.wetting_flows.min(initial=np.inf) >= first_flows[position]:
             cause = f"These fish cannot be placed: {name} is dry at {first_flows[position]:g} m3/s."
             raise InputError(
                 cause, "Check its flows and depths, or start later.", *groups[0].origin

@@ -14,10 +14,10 @@ class Ratings(NamedTuple):
     flows: np.ndarray  # (level)
     depths: np.ndarray  # (cell, level)
     velocities: np.ndarray  # (cell, level)
-    wetting_flows: np.ndarray  # (cell); infinite for a cell that is never wet
+    wetting_flows: np.ndarray  # (cell); infinite for a cell that is never wet, or never dry
 
 
-def reach_ratings(site: xr.Dataset, reach: int) -> Ratings:
+def reach_ratings(site: xr.Dataset, reach: int, keeps_pools: bool = False) -> Ratings:
     """Of the cells of one reach, in their order in the site, in m and m/s."""
     flows, own = site["table_flow"].isel(reach=reach).to_numpy(), reach_of_cells(site) == reach
     given = np.isfinite(flows).sum()
@@ -25,7 +25,10 @@ def reach_ratings(site: xr.Dataset, reach: int) -> Ratings:
         site[name].transpose("cell", "level").to_numpy()[own, :given].astype(float)
         for name in ("depth_table", "velocity_table")
     )
-    return prepare_ratings(flows[:given], depths, velocities)
+    ratings = prepare_ratings(flows[:given], depths, velocities)
+    if keeps_pools:
+        ratings.wetting_flows[ratings.depths[:, 0] > 0] = -np.inf
+    return ratings
 
 
 def prepare_ratings(flows: np.ndarray, depths: np.ndarray, velocities: np.ndarray) -> Ratings:

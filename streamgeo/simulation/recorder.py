@@ -13,10 +13,10 @@ from streamgeo.io.stores.result_stream import MemoryStream, StoreStream
 from streamgeo.project.model import Project
 from streamgeo.schedule.table import Schedule
 from streamgeo.simulation.arrays import TALLIES, TALLY_ROWS
+from streamgeo.simulation.fish_tallies import fish_tallies
 from streamgeo.simulation.labelling import cells_group, population_group
 from streamgeo.simulation.machine import Machine
 from streamgeo.simulation.river import CM_PER_M
-from streamgeo.simulation.size_classes import size_tally
 from streamgeo.simulation.tables import Tables
 
 # A piece is passed on once it is this large or this old.
@@ -42,11 +42,12 @@ class Recorder:
         self._tallies_are_due = np.zeros(len(schedule.steps), bool)
         self._tallies_are_due[self._output_steps[TALLY_ROWS - 2 :: TALLY_ROWS - 1]] = True
         self._tallies_are_due[-1], self._last_read = True, -1
-        self._is_sized = schedule.steps["is_output"] & bool(project.settings.length_classes)
+        counts_fish = bool(project.settings.length_classes) or project.settings.writes_spread
+        self._is_counted = schedule.steps["is_output"] & counts_fish
         self._stops = np.flatnonzero(
-            schedule.is_mapped | self._is_tracked | self._is_sized | self._tallies_are_due
+            schedule.is_mapped | self._is_tracked | self._is_counted | self._tallies_are_due
         )
-        self._sizes: list[np.ndarray] = []  # of the outputs whose tallies have not been read
+        self._counts: list[dict[str, np.ndarray]] = []  # of outputs whose tallies are not yet read
         self._held: dict[str, dict[str, list[np.ndarray]]] = defaultdict(lambda: defaultdict(list))
         self._held_bytes, self._held_since = 0, time.monotonic()
         self._begun: set[str] = set()
@@ -58,10 +59,10 @@ class Recorder:
     def read(self, step: int) -> None:
         """Take what the engine has produced up to `step`, which it has just finished."""
         self._last_read, is_stored = step, isinstance(self._stream, StoreStream)
-        if self._is_sized[step]:
+        if self._is_counted[step]:
             fish = self._machine.fish
             reach = self._machine.river.cells["reach"][fish["cell"]]
-            self._sizes.append(size_tally(self._project, fish, reach))
+            self._counts.append(fish_tallies(self._project, fish, reach))
         if self._tallies_are_due[step] or (is_stored and "population" not in self._begun):
             self._read_tallies()
         if self._schedule.is_mapped[step]:
@@ -139,8 +140,11 @@ class Recorder:
                 tally = getattr(self._machine.ledger, name)
                 tallies[name] = tally[rows % TALLY_ROWS]
                 tally[rows % TALLY_ROWS] = 0
-            if self._sizes:
-                tallies["sizes"], self._sizes = np.stack(self._sizes), []
+            for name in self._counts[0] if self._counts else ():
+                tallies[name] = np.stack([counts[name] for counts in self._counts])
+            self._counts = []
+            if self._machine.sea:
+                tallies |= self._machine.sea.tallies(rows, tallies["natal_outmigrants"])
             self._hold("population", steps=self._output_steps[rows], **tallies)
             self.rows_read = finished
 

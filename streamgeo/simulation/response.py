@@ -116,7 +116,8 @@ def _model(project: Project, species: str, reach: str, drift: float) -> Model:
     steps["length"], conditions["flow"] = 1.0, 1.0
     conditions["drift"] = drift
     seasons, gates, unused = np.zeros((1, 1), SEASON), np.zeros((1, 1, 1), GATE), np.empty(0)
-    schedule = Schedule(unused, steps, conditions, seasons, gates, unused, unused, {})
+    passages = np.ones((1, 2, 1), bool)
+    schedule = Schedule(unused, steps, conditions, seasons, gates, passages, unused, unused, {})
     single = dataclasses.replace(
         project,
         reaches={reach: project.reaches[reach]},

@@ -24,7 +24,8 @@ def flag_result(project: Project, schedule: Schedule, machine: Machine) -> None:
         fish = machine.fish[machine.fish["species"] == kind]
         redds = machine.redds[machine.redds["species"] == kind]
         entries = machine.model.entries[machine.model.entries["species"] == kind]
-        if _flag_dying_out(project, name, fish, redds, entries):
+        to_come = int((entries["step"] >= len(schedule.steps)).sum())
+        if _flag_dying_out(project, name, fish, redds, entries, to_come):
             continue
         if len(entries) and not len(redds):
             _flag_no_spawning(project, schedule, kind)
@@ -33,14 +34,20 @@ def flag_result(project: Project, schedule: Schedule, machine: Machine) -> None:
 
 
 def _flag_dying_out(
-    project: Project, name: str, fish: np.ndarray, redds: np.ndarray, entries: np.ndarray
+    project: Project,
+    name: str,
+    fish: np.ndarray,
+    redds: np.ndarray,
+    entries: np.ndarray,
+    at_sea: int,
 ) -> bool:
-    """The young of a sea-run species leave, so an empty river is no sign there."""
-    left, eggs = int(fish["count"].sum()), int(redds["eggs"].sum())
+    """Where the young leave for good, an empty river is no sign."""
+    species = project.species[name]
+    left, eggs = int(fish["count"].sum()) + at_sea, int(redds["eggs"].sum())
     first = sum(group.number for group in project.initial_population if group.species == name)
     if not len(entries) or left >= max(1, min(_REMNANT, _REMNANT_SHARE * first)):
         return False
-    if not project.species[name].trout_is_anadromous:
+    if not species.trout_is_anadromous or (species.trout_returns_from_sea and not eggs):
         cause = (
             f"The population {'nearly ' * bool(left or eggs)}died out: the run ends with "
             f"{left or 'no'} fish and {f'{eggs:,}' if eggs else 'no'} eggs."

@@ -18,7 +18,7 @@ from streamgeo.simulation.ratings import reach_ratings
 CM_PER_M = 100.0
 
 
-def pack_river(site: xr.Dataset, species_count: int) -> River:
+def pack_river(site: xr.Dataset, species_count: int, keeps_pools: bool = False) -> River:
     positions = np.column_stack([site["cell_x"].to_numpy(), site["cell_y"].to_numpy()])
     positions = (positions - positions.mean(axis=0)) * metres_per_unit(site) * CM_PER_M
     reach_of, reach_count = reach_of_cells(site), site.sizes["reach"]
@@ -54,14 +54,15 @@ def pack_river(site: xr.Dataset, species_count: int) -> River:
         in_site_order,
         np.zeros(len(in_site_order)),
     )
-    _fill_tables(river, site, reach_of)
+    _fill_tables(river, site, reach_of, keeps_pools)
     return river
 
 
-def _fill_tables(river: River, site: xr.Dataset, reach_of: np.ndarray) -> None:
+def _fill_tables(river: River, site: xr.Dataset, reach_of: np.ndarray, keeps_pools: bool) -> None:
     river.cells["wetting_flow"] = np.inf
     for reach in range(len(river.reaches)):
-        ratings, slots = reach_ratings(site, reach), river.in_site_order[reach_of == reach]
+        ratings = reach_ratings(site, reach, keeps_pools)
+        slots = river.in_site_order[reach_of == reach]
         levels = len(ratings.flows)
         river.reaches["levels"][reach] = levels
         river.table_flows[reach, :levels] = ratings.flows

@@ -20,6 +20,7 @@ from streamgeo.project.fish_checks import flag_groups
 from streamgeo.project.fish_input import InitialFish
 from streamgeo.project.inspection import findings_of
 from streamgeo.project.model import Project
+from streamgeo.project.revised import as_begun
 from streamgeo.simulation import interventions, preparation
 from streamgeo.simulation.entries import draw_entries, draw_group
 from streamgeo.simulation.machine import Machine
@@ -56,11 +57,12 @@ class Simulation:
         if search not in ("tuned", "plain"):
             raise InputError(f"There is no search {search!r}.", 'Use "tuned" or "plain".')
         self._output = Output(out, overwrite, checkpoint_days, resume)
-        self._project = preparation.as_project(project)
+        project = preparation.as_project(project)
         with recorded_findings() as self._findings, accepting(project.settings.accept):
+            self._project = project = as_begun(project, self._output.begun_with)
             announce_inherited(findings_of(project))
             self._seed = preparation.settled_seed(
-                project, self._output.seed if seed is None else seed
+                project, self._output.begun_with.get("seed") if seed is None else seed
             )
             self._streams = preparation.random_streams(project, self._seed)
             self._schedule = preparation.checked_schedule(project, self._streams.years)
@@ -69,9 +71,7 @@ class Simulation:
         self._provenance["search"] = search
         self._interventions: list[dict[str, Any]] = []
         self._status = "running"
-        self._machine = Machine(
-            project, self._schedule, entries, self._streams.engine, search == "plain"
-        )
+        self._machine = Machine(project, self._schedule, entries, self._streams, search == "plain")
         self._machine.compile()
         self._interventions = self._output.open(
             project, self._schedule, self._machine, self._streams, self._attributes()

@@ -25,6 +25,8 @@ def take_snapshot(machine: Machine) -> dict[str, np.ndarray]:
     for name in ("fish", "redds"):
         arrays[name]["cell"] = machine.river.cells["site_index"][arrays[name]["cell"]]
     arrays |= {"progress": stock.progress, "breeders": stock.breeders}
+    if machine.sea:
+        arrays["voyages"] = machine.sea.voyages
     return arrays | {f"tally_{name}": getattr(machine.ledger, name) for name in TALLIES}
 
 
@@ -33,7 +35,12 @@ def restore_snapshot(machine: Machine, arrays: dict[str, np.ndarray]) -> None:
     for name in (*_PER_FISH, *_PER_REDD, "progress", "breeders"):
         _fill(getattr(machine.stock, name), arrays[name])
     for name in TALLIES:
-        _fill(getattr(machine.ledger, name), arrays[f"tally_{name}"])
+        if f"tally_{name}" in arrays:  # An earlier version may not have had it.
+            _fill(getattr(machine.ledger, name), arrays[f"tally_{name}"])
+    if machine.sea and "voyages" in arrays:
+        machine.sea.voyages = np.zeros(len(arrays["voyages"]), machine.sea.voyages.dtype)
+        _fill(machine.sea.voyages, arrays["voyages"])
+        machine.schedule_returns()
     for rows in (machine.fish, machine.redds):
         rows["cell"] = machine.river.in_site_order[rows["cell"]]
 

@@ -58,6 +58,9 @@ def has_spawners(project: Project, name: str, season: np.ndarray) -> bool:
     if not species.trout_is_anadromous:
         return True
     last = season[-1].item()
+    longest = max(row[0] for row in species.trout_sea_years)
+    if species.trout_returns_from_sea and last.year > project.start_date.year + longest:
+        return True
     return any(
         row.species == name and row.number and 0 <= (last - row.start).days < 365
         for row in project.arrivals

@@ -48,8 +48,9 @@ class Tables:
         """For each table that the run makes from events, which of them belong to it."""
         project, kind = self._project, events["event"]
         is_facultative = any(one.trout_is_facultative for one in project.species.values())
+        is_undecided = (kind == ledger.DECIDED) & (events["stage"] == records.JUVENILE)
         groups = {
-            "events": (project.settings.events_output, kind != ledger.BRED),
+            "events": (project.settings.events_output, (kind != ledger.BRED) & ~is_undecided),
             "outmigrations": (has_migrants(project), kind == ledger.MIGRATED_OUT),
             "decisions": (is_facultative, kind == ledger.DECIDED),
             "breeders": (project.settings.inheritance, kind == ledger.BRED),

@@ -15,7 +15,8 @@ def convert(
         Path,
         typer.Argument(
             metavar="PROJECT",
-            help="A .nls parameter file, or the folder of an inSTREAM 4-6 or inSALMO 1 project.",
+            help="A .nls parameter file, or the folder of a project of inSTREAM 4-6, inSALMO 1 "
+            "or inSTREAM-Gen.",
         ),
     ],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the new project.")],

@@ -6,22 +6,18 @@ are the same for all options, such as the survival of earlier steps.
 
 import math
 
-from streamgeo.engine.curves import log_or_minus_infinity, logistic
+from streamgeo.engine.curves import log_or_minus_infinity
 from streamgeo.engine.growth import healthy_length
 from streamgeo.engine.jit import inlined
 from streamgeo.engine.records import ADULT, MATURITY_LENGTH, PRESMOLT, PRESPAWNER, SMOLT, Record
 from streamgeo.engine.starvation import mean_condition_survival
+from streamgeo.engine.survival import ocean_survival_share
 
 NEGLIGIBLE_GROWTH = 1e-4  # g/d
 
 # What R measures: the share of a target length (§9.13.2), length against the longest fish
 # (Gullspång), ocean survival and fecundity (inSALMO-FA §2.3.3.2-4).
 TARGET_LENGTH, RELATIVE_LENGTH, OCEAN_SURVIVAL, FECUNDITY = range(4)
-
-
-@inlined
-def ocean_survival_share(species: Record, length: float) -> float:
-    return logistic(length, species["trout_ocean_surv_L1"], species["trout_ocean_surv_L9"])
 
 
 @inlined

@@ -25,6 +25,8 @@ def prepare_forager(
     forager["count"], forager["length"], forager["weight"] = fish["count"], length, weight
     forager["condition"], forager["healthy_weight"] = fish["condition"], fish["healthy_weight"]
     set_objective(forager, fish, species, model.settings[0], season, day, longest)
+    must_feed = forager["may_feed"] and not species["trout_hides_by_day"]
+    forager["may_hide"] = not must_feed or model.steps[progress["step"]]["is_night"]
     forager["past_growth"] = recall(stock, index, WEIGHT_GAINED)
 
     forager["max_speed"] = bioenergetics.max_speed(species, length, effects["speed_factor"])

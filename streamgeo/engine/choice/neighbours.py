@@ -6,6 +6,7 @@ A box around each rules out most of the river at once, in memory proportional to
 
 import numpy as np
 
+from streamgeo.engine.habitat import is_linked
 from streamgeo.engine.jit import inlined, kernel
 from streamgeo.engine.lanes import WIDTH, Lanes, bits_of, greater, load, lowest_bit, spread
 from streamgeo.engine.records import Record
@@ -79,8 +80,8 @@ def find_nearby_blocks(
         while groups:
             group = WIDTH * sixteen + lowest_bit(groups)
             groups &= groups - 1
-            is_linked = model.links[home, search.block_reach[WIDTH * group], link]
-            blocks = _boxes_within(search.boxes, group, x, y, square) * is_linked
+            is_open = is_linked(model, river, home, search.block_reach[WIDTH * group], link)
+            blocks = _boxes_within(search.boxes, group, x, y, square) * is_open
             while blocks:
                 search.nearby[np.uint64(end)] = WIDTH * group + lowest_bit(blocks)
                 blocks &= blocks - 1

@@ -32,6 +32,7 @@ def plain_search(
                 best = consider_feeding(
                     best, forager, species, cell, index, activity, outcome, log_survival, salt
                 )
-        log_survival = log_survival_in(forager, species, cell, effects, True)
-        best = consider_hiding(best, forager, species, cell, index, log_survival, salt)
+        if forager["may_hide"]:
+            log_survival = log_survival_in(forager, species, cell, effects, True)
+            best = consider_hiding(best, forager, species, cell, index, log_survival, salt)
     return best

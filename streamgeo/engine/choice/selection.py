@@ -46,15 +46,16 @@ def choose(
     for reach in range(first, last + 1):
         prepare_forager(search.foragers[reach], model, river, stock, index, reach)
 
-    best, candidates = no_option(), 0
-    if model.uses_plain_search:
-        candidates = list_candidates(river, search, fish, start, end)
-    else:
+    best = no_option()
+    if not model.uses_plain_search:
         best = tuned_search(river, search, species, fish, start, end, salt)
-    if best.cell < 0:
+    while best.cell < 0:
+        candidates = list_candidates(river, search, fish, start, end)
         if candidates == 0:  # it guards a redd, or has no wet cell in range
             search.candidates[0], candidates = fish["cell"], 1
         best = plain_search(river, search, species, fish["species"], candidates, salt)
+        for reach in range(first, last + 1):  # A fish that can feed nowhere hides after all.
+            search.foragers[reach]["may_hide"] = True
     return best
 
 

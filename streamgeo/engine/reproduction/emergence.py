@@ -49,7 +49,7 @@ def emerge(
             fish = _new_fry(model, river, stock, index, rng)
             fish["count"] = min(fry, int(species["trout_superind_max_rep"]))
             fry -= fish["count"]
-            record_recruit(model, stock, ledger, fish, EMERGENCE)
+            record_recruit(model, river, stock, ledger, fish, EMERGENCE)
         if redd["eggs"] == 0:
             redd["last_step"] = progress["step"]
             note_redd_event(ledger, stock, index, EMERGENCE_ENDED, redd["eggs_emerged"])

@@ -12,7 +12,11 @@ from streamgeo.engine.state import Ledger, Model, River, Stock
 @inlined
 def bodily_readiness(fish: Record, species: Record, may_repeat: bool) -> int:
     """`SPAWNS`, or the first criterion of its own that a fish of either sex fails."""
-    if records.RESIDENT < fish["stage"] < records.ADULT:
+    if fish["stage"] == records.PRESPAWNER and species["trout_prespawners_spawn"]:
+        if fish["age"] < 2:  # the age that it stayed for (inSALMO-FA §2.3.3.5)
+            return records.TOO_YOUNG
+        may_repeat = False
+    elif records.RESIDENT < fish["stage"] < records.ADULT:
         return records.WRONG_STAGE
     if fish["stage"] == records.SPENT_ADULT or (fish["has_spawned"] and not may_repeat):
         return records.ALREADY_SPAWNED

@@ -5,9 +5,23 @@ import numpy as np
 from streamgeo.engine.draws import whole_below
 from streamgeo.engine.growth import change_weight, fecundity
 from streamgeo.engine.jit import inlined, kernel
-from streamgeo.engine.ledger import BRED, REDD_CREATED, SPAWNED, note_fish_event, note_redd_event
+from streamgeo.engine.ledger import (
+    BRED,
+    REDD_CREATED,
+    SPAWNED,
+    note_fish_event,
+    note_redd_event,
+    note_with_traits,
+)
 from streamgeo.engine.ranking import RANKED
-from streamgeo.engine.records import ADULT, SPENT_ADULT, SUPERIMPOSITION, TRAIT_COUNT, Record
+from streamgeo.engine.records import (
+    ADULT,
+    PRESPAWNER,
+    SPENT_ADULT,
+    SUPERIMPOSITION,
+    TRAIT_COUNT,
+    Record,
+)
 from streamgeo.engine.reproduction.genetics import add_breeder, egg_number_factor
 from streamgeo.engine.reproduction.mating import choose_mates
 from streamgeo.engine.reproduction.redd_site import choose_redd_site, undefended_gravel
@@ -77,7 +91,10 @@ def _pay_for_spawning(fish: Record, species: Record) -> None:
     fish["has_spawned"] = True
     if fish["stage"] == ADULT:
         fish["stage"] = SPENT_ADULT
-    change_weight(fish, species, -fish["weight"] * species["trout_spawn_wt_loss_fraction"])
+    loss = species["trout_spawn_wt_loss_fraction"]
+    if fish["stage"] == PRESPAWNER:
+        loss = species["trout_prespawner_wt_loss_fraction"]
+    change_weight(fish, species, -fish["weight"] * loss)
 
 
 @inlined
@@ -148,10 +165,8 @@ def _record_parent(stock: Stock, ledger: Ledger, fish: Record, redd: int, parent
     """The redd keeps the genotypes, since its parents may die first."""
     kept = stock.parents[redd, parent]
     kept["sex"] = fish["sex"]
-    details = note_fish_event(ledger, stock.progress[0]["step"], fish, BRED)["details"]
+    note_with_traits(ledger, stock.progress[0]["step"], fish, BRED, float(redd))
     for trait in range(TRAIT_COUNT):
-        kept["genotype"][trait] = details[trait] = fish["genotype"][trait]
-        details[TRAIT_COUNT + trait] = fish["phenotype"][trait]
-    details[2 * TRAIT_COUNT] = redd
+        kept["genotype"][trait] = fish["genotype"][trait]
     if not fish["has_spawned"]:
         add_breeder(stock.breeders[stock.redds[redd]["season"], fish["species"]], fish)

@@ -31,6 +31,8 @@ from streamgeo.experiments.members.varied import NO_DRAWS, check_size, grid, who
 from streamgeo.findings.finding import accepting, held_findings, recorded_findings
 from streamgeo.project.model import Project
 from streamgeo.project.names import one_of
+from streamgeo.project.option_checks import flag_sea
+from streamgeo.project.revised import as_begun
 from streamgeo.simulation.preparation import as_project
 from streamgeo.simulation.provenance import input_attributes
 
@@ -116,7 +118,7 @@ def ensemble(
     runner = Runner(
         overwrite=overwrite, resume=resume, workers=workers, client=client, progress=progress
     )
-    project = as_project(project)
+    project = as_begun(as_project(project), runner.resumed(out))
     if precision is not None:
         most = whole_number("max-replicates", max_replicates, 2)
         replicates = whole_number("replicates", 1 if replicates is None else replicates, 1)
@@ -203,6 +205,9 @@ def check_goal(plan: Plan, layout: Layout) -> None:
         output = Output.find(layout.groups, goal.variable, goal.age, goal.species, goal.reach)
         output.rows_after(layout.groups, goal.warm_up or 0)
         baselines(list(plan.scenarios), plan.crossing, goal.baseline)
+    if output.variable == "expected_returns":
+        species = plan.project.species.items()
+        flag_sea(plan.project, [name for name, one in species if one.trout_is_anadromous])
 
 
 def member_project(

@@ -127,11 +127,12 @@ class Output:
             total = fish.sum(others)
             return (of * fish).sum(others) / total.where(total > 0)
 
-        centre = self.variable.removesuffix("_variance") + "_mean"
-        if self.variable.endswith("_variance") and centre in data:
-            # Groups that differ in their means add to the variance of all their fish.
-            values = values + (read(centre) - mean(read(centre))) ** 2
-        return mean(values)
+        centre, is_spread = re.subn(r"(?<![a-z])(sd|variance)(?![a-z])", "mean", self.variable)
+        if not (is_spread and centre in data):
+            return mean(values)
+        # Groups that differ in their means add to the variance of all their fish.
+        power = 1 if self.variable.endswith("_variance") else 2
+        return mean(values**power + (read(centre) - mean(read(centre))) ** 2) ** (1 / power)
 
 
 def member_values(groups: Groups, output: Output, warm_up: int) -> xr.DataArray:
@@ -150,16 +151,22 @@ def extinct(tree: xr.DataTree, species: str | None, reach: str | None) -> np.nda
     fish = Output.find(groups, "abundance", None, species, reach).at(groups, last)[:, 0]
     eggs = Output.find(groups, "eggs_remaining", None, species, reach)
     alive = fish + eggs.over(groups, eggs.rows_after(groups, 0))
-    at_sea = np.isin(plain_values(groups["population"]["scenario"]), _at_sea(tree, species))
-    return np.where(np.isnan(alive) | at_sea, np.nan, alive == 0)
+    if "at_sea" in groups["population"]:
+        alive += np.nan_to_num(
+            Output.find(groups, "at_sea", None, species, reach).at(groups, last)[:, 0]
+        )
+    is_fed = np.isin(plain_values(groups["population"]["scenario"]), _fed(tree, species))
+    return np.where(np.isnan(alive) | is_fed, np.nan, alive == 0)
 
 
-def _at_sea(tree: xr.DataTree, species: str | None) -> list[str]:
-    """Scenarios whose spawners arrive from outside, so that an empty river is no extinction."""
+def _fed(tree: xr.DataTree, species: str | None) -> list[str]:
+    """Scenarios whose spawners all come from outside: an empty river is no extinction there."""
     wanted = [species] if species else plain_values(groups_of(tree)["population"]["species"])
     found = []
     for name, inputs in json.loads(tree.attrs["scenarios"]).items():
         arriving = {row["species"].lower() for row in json.loads(inputs["fish_input"])["arrivals"]}
+        parameters = {key.lower(): v for key, v in json.loads(inputs["parameters"]).items()}
+        arriving -= {one for one in arriving if parameters.get(f"{one}.trout-returns-from-sea")}
         if all(one.lower() in arriving for one in wanted):
             found.append(name)
     return found

@@ -32,11 +32,13 @@ def first_few(names: Sequence[Any] | np.ndarray) -> str:
     return ", ".join(f"{name!s:.40}" for name in names[:5]) + more
 
 
-def in_cell_order(table: Table, ids: Sequence[str], reach: str, cell_file: Path) -> Table:
-    """The rows for `ids`, which the first column must hold once each, and nothing else."""
+def in_cell_order(
+    table: Table, ids: Sequence[str], reach: str, cell_file: Path, column: int | str = 0
+) -> Table:
+    """The rows for `ids`, which the `column` must hold once each, and nothing else."""
     row_of: dict[str, int] = {}
     known = set(ids)
-    for row, label in enumerate(table.text(0)):
+    for row, label in enumerate(table.text(column)):
         if label not in known:
             # A program that takes the IDs for numbers writes 7 as 7.0.
             label = re.sub(r"^(\d+)[.,]0+$", r"\1", label)

@@ -158,7 +158,8 @@ class EnsembleWriter:
         files = dict(
             self._chunk(f"{group}/{name}", member, values)
             for (group, name), values in arrays.items()
-            if values.size
+            # An ensemble that an earlier version began keeps the variables that it had then.
+            if values.size and self.has(f"{group}/{name}")
         )
         own = Draft(self.path)
         for group, dataset in kept.items():

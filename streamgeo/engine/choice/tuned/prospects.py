@@ -50,7 +50,7 @@ def prospect_terms(forager: Record, species: Record) -> ProspectTerms:
             species["trout_ocean_surv_L1"], species["trout_ocean_surv_L9"]
         )
         size_slope = per_cm * forager["target_length"] * WELL_UP
-    first_slope, second_slope, level = risk_line(species)
+    first_slope, second_slope, level = risk_line(species, True)
     is_straight = level == 1 and abs(second_slope - first_slope) <= 1e-9 * first_slope
     # A greater loss is bounded as if it were this: where the risk levels off, or to limit rounding.
     greatest_loss = forager["condition"] if is_straight else 8.0

@@ -136,6 +136,8 @@ def _add_prospects(
     fetches = column.outgrows_cache(search)
     if may_feed:
         if_hiding = bound_prospects(terms, hiding_gain)
+        if not forager["may_hide"]:
+            if_hiding = spread(-math.inf)
     else:
         # A starving adult's bound would be loose, and so cause many cells to be scored.
         if_hiding = terms.heat + max(raised(hiding_prospects(forager, species)), LOWEST_BOUND / 4)

@@ -7,6 +7,7 @@ from itertools import count, takewhile
 
 from streamgeo.io.projects.legacy import vocabulary
 from streamgeo.io.projects.legacy.account import Transfer
+from streamgeo.io.projects.legacy.risks import carry_least_survivals, carry_risks
 from streamgeo.io.projects.legacy.setup_files import SpeciesFiles, Values
 from streamgeo.io.projects.netlogo.parameters import standard_preset
 from streamgeo.project.draft import Draft
@@ -14,14 +15,22 @@ from streamgeo.project.draft import Draft
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
-def carry_model(draft: Draft, model: Values) -> Transfer:
+def carry_model(draft: Draft, model: Values, reach_count: int) -> Transfer:
     transfer = Transfer(draft, "settings", None, "the defaults", model)
     transfer.copy(model, vocabulary.MODEL)
+    if reach_count > 1:
+        how = "as in the older models, wherever the reaches lie on the map"
+        transfer.derive("adjoining-reaches-only", True, model.origin(""), how)
     return transfer
 
 
 def carry_reach(
-    draft: Draft, name: str, setup: Values, habitat: Values, species: list[SpeciesFiles]
+    draft: Draft,
+    name: str,
+    setup: Values,
+    habitat: Values,
+    species: list[SpeciesFiles],
+    notes: list[str],
 ) -> Transfer:
     transfer = Transfer(draft, "reach", name, "the defaults", setup, habitat)
     transfer.copy(setup, vocabulary.REACH_SETUP)
@@ -30,12 +39,7 @@ def carry_reach(
         daily = _tidy(24 * habitat.number("habSearchProd"))
         how = "24 times habSearchProd, which was per hour"
         transfer.derive("reach-search-prod", daily, habitat.origin("habSearchProd"), how)
-    # inSALMO keeps with each species what now belongs to the reach.
-    for old, new in vocabulary.LEAST_SURVIVALS.items():
-        given = [files.parameters for files in species if old in files.parameters]
-        if len({values.number(old) for values in given}) == 1:
-            how = f"every species' {old}, the daily survival with no protection"
-            transfer.derive(new, given[0].number(old), given[0].origin(old), how)
+    carry_least_survivals(transfer, [files.parameters for files in species], notes)
     if "habAnglePressJan" in habitat:
         _derive_angling_seasons(transfer, habitat)
     return transfer
@@ -49,7 +53,7 @@ def carry_species(
     draft.add_species(species.name, preset)
     transfer = Transfer(draft, "species", species.name, f"the preset {preset}", values)
     transfer.copy(values, vocabulary.SPECIES)
-    for step in (_derive_growth, _derive_tables, _derive_eggs_and_fry):
+    for step in (_derive_growth, _derive_tables, _derive_eggs_and_fry, carry_risks):
         with draft.problems.gather():
             step(transfer, values)
     transfer.copy(model, {"juvenileSuperindividualRatio": "trout-superind-max-rep"})

@@ -21,9 +21,10 @@ from streamgeo.io.projects.legacy.tables import read_body
 from streamgeo.project.draft import Draft
 
 _RECALIBRATE = (
-    "Respiration, predation, starvation and the daily steps differ from the older model's, so its "
-    "results will not be reproduced. reach-terr-pred-min and reach-fish-pred-min are only "
-    "starting values: calibrate them and the food again before relying on a run."
+    "Respiration and the daily steps differ from the older model's, and all protections from "
+    "predators now combine, so its results will not be reproduced. reach-terr-pred-min and "
+    "reach-fish-pred-min are only starting values: calibrate them and the food again before "
+    "relying on a run."
 )
 
 
@@ -46,11 +47,11 @@ def _fill(draft: Draft, folder: Path, notes: list[str]) -> list[Transfer]:
         draft.site = read_site(reaches, notes)
     with draft.problems.gather():
         draft.series = read_series_files(reaches, order, model.period())
-    transfers = [carry_model(draft, model)]
+    transfers = [carry_model(draft, model, len(reaches))]
     for name, setup in reaches.items():
         with draft.problems.gather():
             habitat = read_values(setup.file("habParamFile"), folder)
-            transfers.append(carry_reach(draft, name, setup, habitat, species))
+            transfers.append(carry_reach(draft, name, setup, habitat, species, notes))
     for files in species:
         with draft.problems.gather():
             is_salmon = _add_fish(draft, files, model, order)

@@ -30,7 +30,7 @@ from streamgeo.io.tables.stated_units import column_unit, unit_above
 from streamgeo.limits import MAX_CELLS
 
 # inSTREAM 6 gives hiding cover as an area, and no source says how many fish that conceals.
-_AREA_OF_HIDING_PLACE = 1.0
+AREA_OF_HIDING_PLACE = 1.0
 # Metres between reaches that have to be moved apart: far beyond any fish's search radius.
 _GAP = 1000.0
 
@@ -58,7 +58,8 @@ def read_site(setups: Mapping[str, Values], notes: list[str]) -> xr.Dataset:
     if len(reaches) > 1:
         notes.append(
             "The codes for the ends of reaches are not used. Fish choose among the cells within "
-            "their radius on the map, so distant reaches exchange fish only by migration."
+            "their radius on the map, in their own reach and those that share a junction with it. "
+            "Distant reaches exchange fish only by migration."
         )
     return site_from_reaches(
         make_mesh(polygons, labels, metres_per_unit=1.0),
@@ -127,11 +128,11 @@ def _read_cover(
     if has_hiding:
         notes.append(
             f"Hiding cover is now a count of places, ASSUMED to be one in each "
-            f"{_AREA_OF_HIDING_PLACE:g} m2 of it. Review hiding_places in the site."
+            f"{AREA_OF_HIDING_PLACE:g} m2 of it. Review hiding_places in the site."
         )
     else:
         notes.append("The cells had no hiding cover, so hiding_places in the site is 0.")
-    return cover | {"hiding_places": np.round(hiding_area / _AREA_OF_HIDING_PLACE)}
+    return cover | {"hiding_places": np.round(hiding_area / AREA_OF_HIDING_PLACE)}
 
 
 def _read_hydraulics(

@@ -13,6 +13,7 @@ MODEL = {
     "shuffleYearSeed": "shuffle-rand-seed",
     "fracFlowChangeForMovement": "step-flow-change",
     "fracDriftChangeForMovement": "step-drift-change",
+    "writeLifeHistoryDecisionReport": "daily-decisions-output",
 }
 REACH = {
     "habDriftConc": "reach-drift-conc",
@@ -58,6 +59,13 @@ SPECIES = {
     **{f"mortReddHiTT{x}": f"mort-redd-hi-temp-T{x}" for x in "19"},
     **{f"mortReddLoTT{x}": f"mort-redd-lo-temp-T{x}" for x in "19"},
 }
+# What averts a share of the risk from predators. The curves are the same; how they combine is not.
+PROTECTIONS = {
+    **{f"mortFishTerrPred{x}{n}": f"mort-terr-pred-{x}{n}" for x in "LDVH" for n in "19"},
+    **{f"mortFishAqPred{x}{n}": f"mort-fish-pred-{x}{n}" for x in "LDPT" for n in "19"},
+    "mortFishTerrPredCoverFactor": "mort-terr-pred-hiding-factor",
+    "mortFishAqPredCoverFactor": "mort-fish-pred-hiding-factor",
+}
 SALMON = {
     "fishSpawnDefenseArea": "trout-spawn-defense-area",
     **{f"fishOutmigrateSuccessL{x}": f"trout-migrate-fitness-L{x}" for x in "19"},
@@ -88,10 +96,8 @@ TABLES = {
     "trout-spawn-vel-table": ("fishSpawnVSuitV", "fishSpawnVSuitS"),
 }
 
-LEAST_SURVIVALS = {
-    "mortFishTerrPredMin": "reach-terr-pred-min",
-    "mortFishAqPredMin": "reach-fish-pred-min",
-}
+# The start of the older names, and the present word.
+PREDATORS = {"mortFishTerrPred": "terr", "mortFishAqPred": "fish"}
 
 # The start of an older name, as a regular expression: why it is not carried over.
 REASONS = {
@@ -99,8 +105,9 @@ REASONS = {
     "fishMoveDist": "the radius was a power of length, and is now a logistic curve",
     "fishTurbid(Exp|Min)": "the minimum cut the curve off, and is now its asymptote",
     "fishSpawnMaxFlowChange": "the change in flow is now relative to the lowest of two days",
-    "mortFish(Terr|Aq)Pred": "only the best protection counted; now all combine, light included",
-    "mortFishCondition": "survival was a logistic curve of condition, and is now linear in it",
+    "mortFish(Terr|Aq)PredF": "fish now lower their risk by hiding, not by feeding less long",
+    "mortFishTerrPredT|mortFishAqPredU": "turbidity now protects by dimming the light",
+    "mortFishAqPredH": "distance to cover now protects only against land predators",
     "mortFishStrand": "stranding depended on depth over length; now only dry cells strand",
     "mortFishVelocity": "there is no such mortality now: fish avoid water that is too fast",
     "reddDevel": "development time was a power of temperature; its rate is now a quadratic",

@@ -1,14 +1,14 @@
 """The depth and velocity tables of a reach (manual §13.3)."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from streamgeo.datasets.units import UNITS, Unit, unit_named
-from streamgeo.errors import InputError, Problems
+from streamgeo.errors import InputError, Origin, Problems
 from streamgeo.findings.finding import flag
 from streamgeo.io.projects.cell_tables import (
     Hydraulics,
@@ -29,12 +29,27 @@ def read_hydraulics(
     parameters: ParameterFile, reach: str, ids: Sequence[str], cell_file: Path
 ) -> Hydraulics:
     """The tables of `reach`, with rows in the order of `ids`."""
+    return read_hydraulic_tables(
+        lambda what: parameters.file_of_reach(f"{what}-file-names", reach),
+        lambda what: parameters.origin(f"{what}-file-names"),
+        reach,
+        ids,
+        cell_file,
+    )
+
+
+def read_hydraulic_tables(
+    file_of: Callable[[str], Path],
+    origin_of: Callable[[str], Origin],
+    reach: str,
+    ids: Sequence[str],
+    cell_file: Path,
+) -> Hydraulics:
+    """The two functions give the file of "depth" or "velocity", and where it was named."""
     problems, found, subjects = Problems(), [], []
     for what in ("depth", "velocity"):
         with problems.gather():
-            flow_row, rows = _parts(
-                read_table(parameters.file_of_reach(f"{what}-file-names", reach))
-            )
+            flow_row, rows = _parts(read_table(file_of(what)))
             flows = _unit(rows, "flow").to_ours(flow_row.matrix()[0])
             check_flows(flows, flow_row)
             unit = _unit(rows, what)
@@ -46,14 +61,14 @@ def read_hydraulics(
     (depth_row, flows, depth), (velocity_row, velocity_flows, velocity) = found
     if depth_row.path == velocity_row.path:
         cause = f"The depths and the velocities of {reach} are the same file."
-        raise InputError(cause, "Name the right one.", *parameters.origin("velocity-file-names"))
+        raise InputError(cause, "Name the right one.", *origin_of("velocity"))
     if flows.shape != velocity_flows.shape or not np.allclose(flows, velocity_flows, 1e-6, 0):
         cause = f"These flows differ from those of {Path(depth_row.path).name}."
         raise velocity_row.error(0, cause, "Give depths and velocities at the same flows.")
     if subjects == [{"veloc"}, {"depth"}]:
         cause = f"The depth file of {reach} speaks of velocity, and its velocity file of depth."
         remedy = "Exchange their names here, or correct their titles."
-        flag("tables-swapped", cause, remedy, *parameters.origin("depth-file-names"))
+        flag("tables-swapped", cause, remedy, *origin_of("depth"))
     return Hydraulics(flows, depth, velocity)
 
 

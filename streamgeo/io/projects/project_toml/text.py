@@ -20,8 +20,10 @@ SITE_FILE, SERIES_FILE = "site.zarr", "series.zarr"
 _ALWAYS = {"start_date", "end_date", "latitude"}
 # Left unset, these are written as comments, so that their findings still hold.
 _TO_SET = {field for fields in MUST_BE_SET.values() for field in fields}
-# The default of superindividuals depends on whether inheritance is on.
-_IF_SET = {"trout_superind_max_rep", *_TO_SET}
+# Those whose defaults follow other parameters.
+_FOLLOWING = {"trout_superind_max_rep", "trout_prespawners_spawn", "trout_hides_by_day"}
+_FOLLOWING |= {"trout_ocean_surv_L1", "trout_ocean_surv_L9"}
+_IF_SET = _FOLLOWING | _TO_SET
 _MOST_ROWS_AS_SECTIONS = 6
 
 
@@ -69,10 +71,12 @@ def _settings(project: Project) -> list[str]:
 def _parameters(values: Parameters, standard: Parameters) -> list[str]:
     lines, defaults = [], standard.model_dump()
     for field, value in values.model_dump().items():
-        is_asked_for = field in _IF_SET and field in values.model_fields_set
+        is_asked_for = field in _IF_SET & values.model_fields_set - standard.model_fields_set
         unit = "" if (unit := unit_of(type(values), field)) in ("1", "date") else unit
         line = f"{display_name(field)} = {_value(value)}{'  # ' * bool(unit)}{unit}"
-        if field in _ALWAYS or is_asked_for or value != defaults[field]:
+        follows = field in _FOLLOWING - values.model_fields_set
+        differs = value != defaults[field] and not follows
+        if field in _ALWAYS or is_asked_for or differs:
             lines.append(line)
         elif field in _TO_SET:
             lines.append(f"# {line}{';' if unit else '  #'} only a default: set it for your site")

@@ -1,0 +1,1 @@
+"""Private. The input files of inSTREAM-Gen."""
