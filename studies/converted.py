@@ -1,4 +1,4 @@
-"""The older example projects in STREAMGEO_TEST_DATA, as `streamgeo convert` gives them."""
+"""The older projects in STREAMGEO_TEST_DATA, as `streamgeo convert` gives them."""
 
 import os
 import tempfile
@@ -9,9 +9,9 @@ import streamgeo as sg
 from streamgeo.io.projects.reading import convert_project
 
 
-def converted(name, parameters):
+def converted(folder, parameters):
     warnings.simplefilter("ignore", sg.StreamgeoWarning)
-    source = Path(os.environ["STREAMGEO_TEST_DATA"]) / "legacy" / name
-    with tempfile.TemporaryDirectory() as folder:
-        file, _ = convert_project(source, Path(folder) / name)
+    source = Path(os.environ["STREAMGEO_TEST_DATA"]) / folder
+    with tempfile.TemporaryDirectory() as temporary:
+        file, _ = convert_project(source, Path(temporary) / source.name)
         return sg.load(file, parameters)

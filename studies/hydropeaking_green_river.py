@@ -51,7 +51,7 @@ def main():
     options = parser.parse_args()
     period = {"start-date": f"{options.year - 1}-10-01", "end-date": f"{options.year}-09-30"}
     changes = dict(text.split("=") for text in options.set) | period | {"map-output": "none"}
-    hourly = converted("green-river-hourly", changes)
+    hourly = converted("legacy/green-river-hourly", changes)
     flow = hourly.series["flow"].isel(reach=0).to_series()[slice(*period.values())]
     ratio = flow.resample("D").max() / flow.resample("D").min()
     print(f"Flow: {flow.min():.1f} to {flow.max():.1f} m3/s, mean {flow.mean():.1f}")

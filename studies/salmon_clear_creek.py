@@ -39,7 +39,7 @@ def main():
     options = parser.parse_args()
     changes = dict(text.split("=") for text in options.set)
     project = converted(
-        "clear-creek-steelhead", changes | {"end-date": options.end, "map-output": "none"}
+        "legacy/clear-creek-steelhead", changes | {"end-date": options.end, "map-output": "none"}
     )
     for seed in range(1, options.seeds + 1):
         result = sg.run(project, seed, progress=False)
