@@ -17,10 +17,14 @@ TWO_YEARS = {"end-date": "2013-09-30"}
 warnings.simplefilter("ignore", StreamgeoWarning)
 
 
-def real_project(name):
+def real_data():
     if "STREAMGEO_TEST_DATA" not in os.environ:
         sys.exit("Set STREAMGEO_TEST_DATA to the folder that holds instream7/.")
-    return Path(os.environ["STREAMGEO_TEST_DATA"], "instream7", name).resolve()
+    return Path(os.environ["STREAMGEO_TEST_DATA"]).resolve()
+
+
+def real_project(name):
+    return real_data() / "instream7" / name
 
 
 def run_seconds(project, **options):

@@ -65,7 +65,7 @@ def calibrate(folder, workers):
     ]
     project = first_third(whole_site("2003-09-30", **AS_IN_THE_TABLES))
     options = {"samples": 30, "rounds": 3, "warm_up": 2, "seed": 1, "workers": workers}
-    found = sg.calibrate(
+    found = sg.experiments.calibrate(
         project, pd.DataFrame(rows), ranges=RANGES, out=folder, resume=True, **options
     )
     print(found)

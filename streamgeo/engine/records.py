@@ -169,7 +169,7 @@ FORAGER = _record(
 )
 
 # The fish whose turn is next: where `Search.nearby` lists its blocks.
-COMING = _record(wholes="start end species")
+COMING = _record(wholes="start end species", flags="by_group")
 
 # `part` is the part of `step` to do next. The `..._needed` fields ask the caller for room.
 PROGRESS = _record(

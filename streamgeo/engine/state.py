@@ -53,7 +53,14 @@ class Search(NamedTuple):
     position_error: float  # cm lost by float32 coordinates
     block_reach: np.ndarray  # (block)
     in_range: np.ndarray  # (group, first or end): the sixteens of groups that a fish could reach
-    nearby: np.ndarray  # (2 x block), scratch: the blocks near one fish, and near the next
+    most_listed: int  # blocks; a fish with more in range sifts them by their summaries
+    summaries: np.ndarray  # rows: the best of each block of a group, then of each of 16 groups
+    summary_reach: np.ndarray  # (summary)
+    summary_of: np.ndarray  # (group): `WIDTH` x the summary that has the group, + its lane
+    stale: np.ndarray  # (group): bits of the blocks that have changed since they were summed up
+    summary_bounds: np.ndarray  # rows, scratch: one for each summary
+    wanted: np.ndarray  # (summary), scratch
+    nearby: np.ndarray  # (3 x block), scratch: the blocks near one fish and the next; those sifted
     coming: np.ndarray  # one COMING, scratch
     candidates: np.ndarray  # (cell), scratch
     bounds: np.ndarray  # rows, scratch: some for each nearby block

@@ -39,7 +39,7 @@ def take_turns(
     progress["agent_steps"] += progress["fish"]
     coming = search.coming[0]
     for position in range(-1, progress["fish"]):
-        blocks = coming["start"], coming["end"]
+        blocks = coming["start"], coming["end"], coming["by_group"]
         _look_ahead(model, river, search, stock, position)
         if position < 0:
             continue
@@ -81,7 +81,8 @@ def _look_ahead(model: Model, river: River, search: Search, stock: Stock, positi
     if position + 1 < total:
         fish = stock.fish[stock.ranks[RANKED, position + 1]["fish"]]
         start = len(search.block_reach) * (position & 1)  # the half that this turn is not using
-        coming["start"], coming["end"] = list_blocks(model, river, search, fish, False, start)
+        blocks = list_blocks(model, river, search, fish, False, start)
+        coming["start"], coming["end"], coming["by_group"] = blocks
         coming["species"] = fish["species"]
     if position + 4 < total:
         later = stock.ranks[RANKED, position + 4]["fish"]

@@ -6,7 +6,8 @@ import xarray as xr
 from streamgeo.datasets.mesh import metres_per_unit
 from streamgeo.datasets.site import reach_of_cells
 from streamgeo.engine import records
-from streamgeo.engine.choice.tuned.columns import rows_per_block
+from streamgeo.engine.choice.neighbours import FAR_AWAY
+from streamgeo.engine.choice.tuned.columns import X, rows_per_block
 from streamgeo.engine.choice.tuned.screening import ROWS
 from streamgeo.engine.lanes import WIDTH
 from streamgeo.engine.prefetch import CACHE_LINE
@@ -16,6 +17,8 @@ from streamgeo.simulation.cell_blocks import GAP, arrange
 from streamgeo.simulation.ratings import reach_ratings
 
 CM_PER_M = 100.0
+# Blocks in range, beyond which it pays to rule most of them out first.
+MOST_LISTED = 64
 
 
 def pack_river(site: xr.Dataset, species_count: int, keeps_pools: bool = False) -> River:
@@ -87,22 +90,43 @@ def pack_search(site: xr.Dataset, river: River, greatest_radius: float) -> Searc
     bits = (1 << other % WIDTH).astype(np.uint16)
     np.bitwise_or.at(touching, (cell, other // WIDTH % WIDTH), bits)
     extent = max(np.abs(cells["x"]).max(), np.abs(cells["y"]).max())
+    stride = rows_per_block(river.cell_effects.shape[1])
+    columns = _rows(blocks * stride)
+    columns[X::stride] = FAR_AWAY  # The blocks that only fill a group stay so.
+    summary_reach, summary_of = _summary_places(cells["reach"][:: WIDTH * WIDTH])
     return Search(
         np.searchsorted(cell[order], np.arange(len(cells) + 1)).astype(np.int64),
         other[order].astype(np.int32),
         touching,
         _rows(4 * groups),
         _rows(4 * -(-groups // WIDTH)),
-        _rows(blocks * rows_per_block(river.cell_effects.shape[1])),
+        columns,
         float(extent * 1e-6 + 1e-3),
         cells["reach"][::WIDTH].astype(np.uint32),
         _groups_in_range(cells, greatest_radius),
-        np.zeros(2 * blocks, np.uint32),
+        MOST_LISTED,
+        _rows(len(summary_reach) * stride),
+        summary_reach,
+        summary_of,
+        np.zeros(groups, np.int64),
+        _rows(len(summary_reach)),
+        np.zeros(len(summary_reach) + 1, np.int64),
+        np.zeros(3 * blocks, np.uint32),
         np.zeros(1, records.COMING),
         np.zeros(len(cells), np.int64),
         _rows(ROWS * blocks),
         np.zeros(len(river.reaches), records.FORAGER),
     )
+
+
+def _summary_places(group_reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The reach of each summary, and the place of each group in one. No summary spans reaches."""
+    counts = np.bincount(group_reach)
+    sixteens = -(-counts // WIDTH)
+    first = WIDTH * (len(group_reach) + np.cumsum(sixteens) - sixteens)
+    within = np.arange(len(group_reach)) - (np.cumsum(counts) - counts)[group_reach]
+    summary_reach = np.append(group_reach, np.repeat(np.arange(len(counts)), sixteens))
+    return summary_reach.astype(np.uint32), (first[group_reach] + within).astype(np.int64)
 
 
 def _groups_in_range(cells: np.ndarray, farthest: float) -> np.ndarray:

@@ -5,13 +5,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from streamgeo.engine.angling import is_legal, meet_anglers
+from streamgeo.engine.angling import is_legal, mean_hookings, meet_anglers
 from streamgeo.engine.records import ALIVE, ANGLING
 from streamgeo.schedule.daylight import DAY
 from tests.evolution.helpers import assert_close, assert_share, run, species, trout
 from tests.model import builders
 from tests.model.manual import logistic
 
+BY_PRESSURE = np.array([(np.nan,)], [("reach_exploitation_rate", "f8")])
 FISHED = builders.INERT | {"reach_length": 200, "trout_spawn_prob": 0}
 
 
@@ -26,11 +27,11 @@ def totals(result, name):
 
 @numba.njit
 def fates_after(kind, length, daily_hours, days, fish, rng):
-    fates = np.full(fish, ALIVE)
+    fates, mean = np.full(fish, ALIVE), mean_hookings(kind, BY_PRESSURE[0], length, daily_hours)
     for index in range(fish):
         for _ in range(days):
             if fates[index] == ALIVE:
-                fates[index] = meet_anglers(kind, length, daily_hours, rng)[1]
+                fates[index] = meet_anglers(kind, length, mean, rng)[1]
     return fates
 
 

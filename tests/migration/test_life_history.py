@@ -12,11 +12,11 @@ from streamgeo.engine.choice.fitness import (
     days_to_age_two_spawning,
     log_fitness,
     log_prospects,
-    ocean_survival_share,
     set_objective,
 )
 from streamgeo.engine.life_history import log_anadromy_fitness, log_residence_fitness
 from streamgeo.engine.records import FEMALE, MALE
+from streamgeo.engine.survival import ocean_survival_share
 from streamgeo.project.presets import PRESETS
 from streamgeo.project.settings import Settings
 from streamgeo.project.species import SpeciesParameters

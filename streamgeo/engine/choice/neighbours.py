@@ -13,7 +13,9 @@ from streamgeo.engine.records import Record
 from streamgeo.engine.state import Model, River, Search
 
 WEST, EAST, SOUTH, NORTH = range(4)
-Span = tuple[int, int]  # the start and the end of a list in `search.nearby`
+# The start and the end of a list in `search.nearby`, and whether it is of groups. A group is listed
+# as its first block.
+Span = tuple[int, int, bool]
 FAR_AWAY = 1e18  # cm; its square still fits a float32
 WIDEST_RANGE = FAR_AWAY / 10  # takes in every wet cell, and no dry one
 
@@ -56,7 +58,7 @@ def generous_square(search: Search, distance: float) -> float:
 
 
 @inlined
-def _boxes_within(boxes: np.ndarray, sixteen: int, x: Lanes, y: Lanes, square: float) -> int:
+def boxes_within(boxes: np.ndarray, sixteen: int, x: Lanes, y: Lanes, square: float) -> int:
     row = 4 * sixteen
     across = greater(greater(load(boxes, row + WEST) - x, x - load(boxes, row + EAST)), 0.0)
     along = greater(greater(load(boxes, row + SOUTH) - y, y - load(boxes, row + NORTH)), 0.0)
@@ -64,29 +66,50 @@ def _boxes_within(boxes: np.ndarray, sixteen: int, x: Lanes, y: Lanes, square: f
 
 
 @inlined
-def find_nearby_blocks(
-    model: Model, river: River, search: Search, fish: Record, link: int, end: int
-) -> int:
-    """List from `search.nearby[end]` on the blocks that may hold a candidate; return the new end.
-
-    They come in order of reach, from the reaches with this `link` to the fish's.
-    """
+def range_of(river: River, search: Search, fish: Record) -> tuple[Lanes, Lanes, float]:
+    """The fish's place, and the square of the distance beyond which no cell is a candidate."""
     origin = river.cells[fish["cell"]]
     square = generous_square(search, max(fish["radius"], origin["farthest_adjacent"]))
-    x, y, home = spread(origin["x"]), spread(origin["y"]), origin["reach"]
+    return spread(origin["x"]), spread(origin["y"]), square
+
+
+@inlined
+def find_nearby_blocks(
+    model: Model, river: River, search: Search, fish: Record, link: int, start: int, most: int
+) -> Span:
+    """List from `search.nearby[start]` on the blocks that may hold a candidate.
+
+    They come in order of reach, from the reaches with this `link` to the fish's. If there are
+    over `most`, their groups are listed instead.
+    """
+    (x, y, square), home = range_of(river, search, fish), river.cells[fish["cell"]]["reach"]
+    end, by_group = start, False
     own_group = np.uint64(fish["cell"]) // np.uint64(WIDTH * WIDTH)
     for sixteen in range(search.in_range[own_group, 0], search.in_range[own_group, 1]):
-        groups = _boxes_within(search.group_boxes, sixteen, x, y, square)
+        groups = boxes_within(search.group_boxes, sixteen, x, y, square)
         while groups:
             group = WIDTH * sixteen + lowest_bit(groups)
             groups &= groups - 1
             is_open = is_linked(model, river, home, search.block_reach[WIDTH * group], link)
-            blocks = _boxes_within(search.boxes, group, x, y, square) * is_open
+            blocks = (1 if by_group else boxes_within(search.boxes, group, x, y, square)) * is_open
             while blocks:
                 search.nearby[np.uint64(end)] = WIDTH * group + lowest_bit(blocks)
                 blocks &= blocks - 1
                 end += 1
-    return end
+            if end - start > most and not by_group:
+                end, by_group = _as_groups(search, start, end), True
+    return start, end, by_group
+
+
+@inlined
+def _as_groups(search: Search, start: int, end: int) -> int:
+    kept, last = start, -1
+    for position in range(start, end):
+        first = search.nearby[np.uint64(position)] & -WIDTH
+        search.nearby[np.uint64(kept)] = first
+        kept += first != last
+        last = first
+    return kept
 
 
 @inlined
@@ -116,12 +139,12 @@ def is_candidate(river: River, search: Search, fish: Record, index: int) -> bool
 
 
 @kernel
-def list_candidates(river: River, search: Search, fish: Record, first: int, end: int) -> int:
+def list_candidates(river: River, search: Search, fish: Record, blocks: Span) -> int:
     """List in `search.candidates` those of these nearby blocks, and return their number."""
-    found = 0
+    (first, end, by_group), found = blocks, 0
     for position in range(first, end):
         start = search.nearby[position] * WIDTH
-        for index in range(start, start + WIDTH):
+        for index in range(start, start + (WIDTH * WIDTH if by_group else WIDTH)):
             if is_candidate(river, search, fish, index):
                 search.candidates[found] = index
                 found += 1

@@ -20,9 +20,10 @@ def list_blocks(
 ) -> Span:
     """List from `search.nearby[start]` on the blocks in which a fish may choose."""
     if fish["stage"] == SPENT_ADULT and model.species[fish["species"]]["trout_guards_redd"]:
-        return start, start
+        return start, start, False
     link = SAME if has_moved or fish["stage"] >= ADULT or fish["stage"] == SMOLT else ENTERABLE
-    return start, find_nearby_blocks(model, river, search, fish, link, start)
+    most = len(search.block_reach) if model.uses_plain_search else search.most_listed
+    return find_nearby_blocks(model, river, search, fish, link, start, most)
 
 
 @inlined
@@ -36,7 +37,7 @@ def choose(
     rng: np.random.Generator,
 ) -> Option:
     """The fish's best option. Afterwards `search.foragers` holds its terms for that reach."""
-    fish, (start, end) = stock.fish[index], blocks
+    fish, (start, end, _) = stock.fish[index], blocks
     species, salt = model.species[fish["species"]], draw_salt(rng)
     # Blocks are listed in order of reach.
     first = last = river.cells[fish["cell"]]["reach"]
@@ -48,9 +49,9 @@ def choose(
 
     best = no_option()
     if not model.uses_plain_search:
-        best = tuned_search(river, search, species, fish, start, end, salt)
+        best = tuned_search(river, search, species, fish, blocks, salt)
     while best.cell < 0:
-        candidates = list_candidates(river, search, fish, start, end)
+        candidates = list_candidates(river, search, fish, blocks)
         if candidates == 0:  # it guards a redd, or has no wet cell in range
             search.candidates[0], candidates = fish["cell"], 1
         best = plain_search(river, search, species, fish["species"], candidates, salt)

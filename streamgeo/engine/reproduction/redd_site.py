@@ -38,8 +38,8 @@ def choose_redd_site(
     """Her own cell if none in range is suitable. Sea-run adults keep to their reach."""
     kind, salt = fish["species"], draw_salt(rng)
     link = SAME if fish["stage"] == ADULT else ENTERABLE
-    blocks = find_nearby_blocks(model, river, search, fish, link, 0)
-    candidates = list_candidates(river, search, fish, 0, blocks)
+    blocks = find_nearby_blocks(model, river, search, fish, link, 0, len(search.block_reach))
+    candidates = list_candidates(river, search, fish, blocks)
     if model.species[kind]["trout_spawn_in_best_cell"]:
         site = _best_site(model, river, search, kind, candidates, salt)
     else:

@@ -37,7 +37,7 @@ def test_the_candidates_are_the_wet_cells_in_range_or_adjacent(greatest_radius):
     is_wet = rng.random(len(row)) < 0.7
     river.cells["depth"][river.in_site_order] = is_wet
     update_boxes(river, search)
-    links = np.ones((3, 3, 3), bool)
+    links = np.ones((1, 3, 3, 3), bool)
     links[..., SAME] = np.eye(3)
     model = Model(*[None] * len(Model._fields))._replace(links=links)
     centres = shapely.get_coordinates(shapely.centroid(polygons)) * 100
@@ -46,8 +46,8 @@ def test_the_candidates_are_the_wet_cells_in_range_or_adjacent(greatest_radius):
     for origin in [*rng.choice(len(row), 150), *range(299 * 12, 301 * 12)]:
         fish["cell"], fish["radius"] = river.in_site_order[origin], rng.uniform(0, greatest_radius)
         link = rng.choice([SAME, ENTERABLE])
-        end = find_nearby_blocks(model, river, search, fish, link, 0)
-        found = search.candidates[: list_candidates(river, search, fish, 0, end)]
+        blocks = find_nearby_blocks(model, river, search, fish, link, 0, rng.choice([2, 1000]))
+        found = search.candidates[: list_candidates(river, search, fish, blocks)]
 
         is_near = np.hypot(*(centres - centres[origin]).T) <= fish["radius"]
         is_adjacent = (abs(column - column[origin]) <= 1) & (abs(row - row[origin]) <= 1)

@@ -1,5 +1,7 @@
 """A float32 copy of the cells, laid out so that the search reads a block at a time."""
 
+import numpy as np
+
 from streamgeo.engine.choice.neighbours import FAR_AWAY
 from streamgeo.engine.choice.tuned.lane_math import WELL_DOWN, WELL_UP, exp, raised_logit
 from streamgeo.engine.habitat import full_resources
@@ -27,6 +29,8 @@ def rows_per_block(species_count: int) -> int:
 def update_columns(model: Model, river: River, search: Search, irradiance: float) -> None:
     """At the start of a step."""
     columns, stride = search.columns, rows_per_block(len(model.species))
+    for group in range(len(search.stale)):
+        search.stale[group] = (1 << WIDTH) - 1
     for reach in range(len(model.reaches)):
         state = river.reaches[reach]
         is_new_water = state["water_update"] == state["update"]
@@ -53,6 +57,7 @@ def copy_resources(river: River, search: Search, index: int) -> None:
     search.columns[row + SEARCH_LEFT, lane] = cell["search_left"]
     search.columns[row + SHELTER_LEFT, lane] = cell["shelter_left"]
     search.columns[row + PLACES_LEFT, lane] = cell["places_left"]
+    search.stale[np.uint64(index // (WIDTH * WIDTH))] |= 1 << (index // WIDTH & WIDTH - 1)
 
 
 @inlined
@@ -64,7 +69,7 @@ def outgrows_cache(search: Search) -> bool:
 def fetch_coming_block(river: River, search: Search, number: int) -> None:
     """Ask for the rows that screening will read of one of the next fish's blocks."""
     coming = search.coming[0]
-    if coming["start"] + number < coming["end"]:
+    if coming["start"] + number < coming["end"] and not coming["by_group"]:
         block = search.nearby[coming["start"] + number]
         row = block * rows_per_block(river.cell_effects.shape[1])
         own_row = row + rows_per_block(coming["species"])

@@ -67,15 +67,23 @@ def gain_terms(forager: Record, species: Record) -> GainTerms:
 
 
 @inlined
-def bound_gain(terms: GainTerms, columns: np.ndarray, row: int, own_row: int) -> tuple[Lanes, Mask]:
-    """The gain from the better way of feeding, and where feeding may be possible at all."""
-    velocity = load(columns, row + column.VELOCITY)
-    ratio = velocity * terms.slowness
+def bound_gain(
+    terms: GainTerms, columns: np.ndarray, row: int, own_row: int, fastest_row: int
+) -> tuple[Lanes, Mask]:
+    """The gain from the better way of feeding, and where feeding may be possible at all.
+
+    It holds for any velocity from that of the row `VELOCITY` up to that of `fastest_row`.
+    """
+    ratio = load(columns, row + column.VELOCITY) * terms.slowness
+    velocity = load(columns, row + fastest_row)
     has_shelter = terms.shelter_need <= load(columns, row + column.SHELTER_LEFT)
     drift_ratio = where(has_shelter, ratio * terms.sheltered, ratio)
     sight = terms.sight_range * load(columns, own_row + column.SIGHT)
     passing = sight * lesser(sight, load(columns, row + column.DEPTH)) * velocity * terms.flux
-    odds_of_missing = exp_from_below(terms.miss_at_rest + terms.miss_per_speed * ratio)
+    by_speed = terms.miss_per_speed * ratio
+    if fastest_row != column.VELOCITY:
+        by_speed = lesser(by_speed, terms.miss_per_speed * (velocity * terms.slowness))
+    odds_of_missing = exp_from_below(terms.miss_at_rest + by_speed)
     caught = passing / (1.0 + odds_of_missing)
     drifting = _gain(
         terms, caught, load(columns, row + column.DRIFT_LEFT), lesser(drift_ratio, 1.0)

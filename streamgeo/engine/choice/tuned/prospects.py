@@ -1,8 +1,10 @@
 """Bounds on the part of a score that follows from the gain in weight, and on that from heat."""
 
+import math
 from typing import NamedTuple
 
 from streamgeo.engine.choice import fitness
+from streamgeo.engine.choice.scoring import hiding_prospects
 from streamgeo.engine.choice.tuned.lane_math import (
     DOWN,
     UP,
@@ -10,6 +12,7 @@ from streamgeo.engine.choice.tuned.lane_math import (
     exp,
     log,
     log_survival_bound,
+    raised,
     raised_logit,
 )
 from streamgeo.engine.jit import inlined
@@ -88,6 +91,18 @@ def bound_prospects(terms: ProspectTerms, gain: Lanes) -> Lanes:
         odds_against = exp(0.0 - terms.size_start - terms.size_slope * exp(size))
         return bound + 5e-5 - log(1.0 + odds_against) * DOWN
     return bound + size * terms.size_slope + 1e-5
+
+
+@inlined
+def bound_hiding_prospects(
+    terms: ProspectTerms, forager: Record, species: Record, gain: Lanes
+) -> Lanes:
+    if not forager["may_hide"]:
+        return spread(-math.inf)
+    if forager["may_feed"]:
+        return bound_prospects(terms, gain)
+    # A starving adult's bound would be loose, and so cause many cells to be scored.
+    return terms.heat + max(raised(hiding_prospects(forager, species)), LOWEST_BOUND / 4)
 
 
 @inlined

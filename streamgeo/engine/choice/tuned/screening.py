@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from streamgeo.engine.choice.neighbours import WIDEST_RANGE, generous_square, touching_row
-from streamgeo.engine.choice.scoring import hiding_prospects
 from streamgeo.engine.choice.tuned import columns as column
 from streamgeo.engine.choice.tuned.gains import bound_gain, gain_terms
-from streamgeo.engine.choice.tuned.lane_math import raised
-from streamgeo.engine.choice.tuned.prospects import LOWEST_BOUND, bound_prospects, prospect_terms
+from streamgeo.engine.choice.tuned.prospects import (
+    bound_hiding_prospects,
+    bound_prospects,
+    prospect_terms,
+)
 from streamgeo.engine.choice.tuned.risks import (
     bound_feeding_survival,
     bound_hiding_survival,
@@ -108,11 +110,11 @@ def _bound_cells(
         across, along = load(columns, row + column.X) - x, load(columns, row + column.Y) - y
         touches = mask_of(search.touching[touching, block & (WIDTH - 1)])
         near = across * across + along * along <= where(touches, _ANY_WET_CELL, square)
-        hiding = where(near, bound_hiding_survival(risks, columns, row, own_row), -math.inf)
-        store(search.bounds, ROWS * position + HIDING, hiding)
+        hiding = bound_hiding_survival(risks, columns, row, own_row, column.LAND)
+        store(search.bounds, ROWS * position + HIDING, where(near, hiding, -math.inf))
         feeding = spread(-math.inf)
         if may_feed:
-            gain, is_possible = bound_gain(gains, columns, row, own_row)
+            gain, is_possible = bound_gain(gains, columns, row, own_row, column.VELOCITY)
             store(search.bounds, ROWS * position + GAIN, gain)
             feeding = where(
                 near & is_possible, bound_feeding_survival(risks, columns, own_row), feeding
@@ -134,13 +136,7 @@ def _add_prospects(
 ) -> Leaders:
     terms, bounds, may_feed = prospect_terms(forager, species), search.bounds, forager["may_feed"]
     fetches = column.outgrows_cache(search)
-    if may_feed:
-        if_hiding = bound_prospects(terms, hiding_gain)
-        if not forager["may_hide"]:
-            if_hiding = spread(-math.inf)
-    else:
-        # A starving adult's bound would be loose, and so cause many cells to be scored.
-        if_hiding = terms.heat + max(raised(hiding_prospects(forager, species)), LOWEST_BOUND / 4)
+    if_hiding = bound_hiding_prospects(terms, forager, species, hiding_gain)
     for position in range(first, end):
         row = ROWS * position
         if fetches:  # here, where the processor would otherwise read no new memory

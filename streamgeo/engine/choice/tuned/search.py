@@ -3,7 +3,7 @@
 import math
 
 from streamgeo.engine.choice.fitness import NEGLIGIBLE_GROWTH, TARGET_LENGTH, daily_growth
-from streamgeo.engine.choice.neighbours import is_candidate
+from streamgeo.engine.choice.neighbours import Span, is_candidate
 from streamgeo.engine.choice.scoring import (
     Option,
     consider_feeding,
@@ -14,6 +14,7 @@ from streamgeo.engine.choice.scoring import (
 )
 from streamgeo.engine.choice.tuned.prospects import LOWEST_BOUND
 from streamgeo.engine.choice.tuned.screening import FEEDING, GAIN, ROWS, screen
+from streamgeo.engine.choice.tuned.sifting import sift
 from streamgeo.engine.habitat import refresh_cell
 from streamgeo.engine.jit import inlined
 from streamgeo.engine.lanes import WIDTH, bits_of, load, lowest_bit
@@ -24,10 +25,29 @@ from streamgeo.engine.state import River, Search
 
 @inlined
 def tuned_search(
-    river: River, search: Search, species: Record, fish: Record, start: int, end: int, salt: int
+    river: River, search: Search, species: Record, fish: Record, nearby: Span, salt: int
 ) -> Option:
-    """The option that `plain_search` would choose among these blocks of `search.nearby`."""
-    best, scanned, blocks = no_option(), 0, end - start
+    """The option that `plain_search` would choose among these blocks or groups."""
+    best, (start, end, by_group) = no_option(), nearby
+    for sifting in range(1 + by_group):
+        if by_group:
+            start, end = sift(river, search, species, fish, nearby, sifting == 0, best.score)
+        best = _best_in_blocks(best, river, search, species, fish, start, end, salt)
+    return best
+
+
+@inlined
+def _best_in_blocks(
+    best: Option,
+    river: River,
+    search: Search,
+    species: Record,
+    fish: Record,
+    start: int,
+    end: int,
+    salt: int,
+) -> Option:
+    scanned, blocks = 0, end - start
     if blocks == 0:
         return best
     row, lane, runner_up = screen(river, search, species, fish, start, end)
@@ -36,7 +56,7 @@ def tuned_search(
         prefetch(river.cell_effects, index, 0)
         prefetch(river.cells, index, 1)
         prefetch(river.cells, index, 2)
-        is_possible = search.bounds[row, lane] >= LOWEST_BOUND
+        is_possible = search.bounds[row, lane] >= max(best.score, LOWEST_BOUND)
         if is_possible and is_candidate(river, search, fish, index):
             best = _consider(best, river, search, species, fish, index, row % ROWS == FEEDING, salt)
         if runner_up < best.score:
