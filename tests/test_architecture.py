@@ -10,7 +10,7 @@ import streamgeo as sg
 from streamgeo.project.names import MODELS
 
 ROOT = Path(__file__).parents[1]
-SHARED = {"errors", "findings", "limits", "progress", "version"}
+SHARED = {"errors", "findings", "limits", "progress", "sharing", "version"}
 BELOW_SIMULATION = {"datasets", "project", "io", "gis", "schedule", "engine"}
 MAY_IMPORT = {
     "datasets": SHARED,

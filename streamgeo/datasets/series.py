@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from streamgeo.datasets.conventions import content_hash, described, labels, root_attributes
 from streamgeo.errors import InputError, suggestion
+from streamgeo.sharing import shared
 
 
 class SeriesVariable(NamedTuple):
@@ -118,6 +119,7 @@ def _turbidity_factors(series: xr.Dataset) -> list[float]:
     return np.ravel(series.attrs.get(TURBIDITY_PER_FLOW, [])).tolist()
 
 
+@shared
 def series_hash(series: xr.Dataset) -> str:
     """A hash of all that a run takes from the series."""
     return content_hash(series, ("time", "reach", *SERIES_VARIABLES))

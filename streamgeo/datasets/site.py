@@ -11,6 +11,7 @@ from streamgeo.datasets.conventions import content_hash, described, labels, root
 from streamgeo.datasets.mesh import on_cells
 from streamgeo.errors import InputError, Problems
 from streamgeo.limits import MAX_CELLS
+from streamgeo.sharing import shared
 
 
 class CellVariable(NamedTuple):
@@ -84,12 +85,14 @@ def middle_levels(site: xr.Dataset) -> np.ndarray:
     return (site["table_flow"].count("level").to_numpy() - 1) // 2
 
 
+@shared
 def reach_of_cells(site: xr.Dataset) -> np.ndarray:
     """Each cell's position in `reach_names`, or -1 for an unknown reach."""
     position = {name: index for index, name in enumerate(reach_names(site))}
     return np.array([position.get(str(name), -1) for name in site["cell_reach"].to_numpy()])
 
 
+@shared
 def site_hash(site: xr.Dataset) -> str:
     """A hash of all that a run takes from the site."""
     return content_hash(site, SITE_DIMENSIONS)

@@ -14,6 +14,7 @@ from streamgeo.limits import MAX_AGENTS, MAX_STEPS
 from streamgeo.project.model import Project
 from streamgeo.project.option_checks import check_options
 from streamgeo.project.water_years import water_year, water_year_start
+from streamgeo.sharing import shared
 
 _DAY = np.timedelta64(SECONDS_PER_DAY, "s")
 # inSTREAM's limit on how far the first and last record may lie inside the run (§8.1).
@@ -28,7 +29,7 @@ def check_project(project: Project) -> None:
         with problems.gather():
             check(project)
     with problems.gather():
-        check_site(project.site)
+        _check_site(project.site)
         check_units(project.site, project.series)
     for position, reach in enumerate(project.reaches):
         series = project.series.isel(reach=position)
@@ -38,6 +39,11 @@ def check_project(project: Project) -> None:
             with problems.gather():
                 _check_variable(project, series, name, subject)
     problems.raise_any()
+
+
+@shared
+def _check_site(site: xr.Dataset) -> None:
+    check_site(site)
 
 
 def _check_period(project: Project) -> None:

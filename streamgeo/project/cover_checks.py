@@ -1,17 +1,18 @@
-"""Findings about the cells of a project's site and their cover, however it was made."""
+"""Findings about the cells of a site and their cover, however it was made."""
 
 import numpy as np
+import xarray as xr
 
 from streamgeo.findings.finding import flag
-from streamgeo.project.model import Project
+from streamgeo.sharing import shared
 
 # Past about 2 m, cover no longer helps a fish (mort-terr-pred-H1), but wide rivers have tens of m.
 _MOST_MEDIAN_DISTANCE = 100.0  # m
 _MOST_PLACES = 200.0  # per m2: each would be smaller than a yearling
 
 
-def flag_cover(project: Project) -> None:
-    site = project.site
+@shared
+def flag_cover(site: xr.Dataset) -> None:
     ids, area = site["cell_id"].to_numpy(), site["area"].to_numpy()
     centres = site["cell_x"].to_numpy() + 1j * site["cell_y"].to_numpy()
     order = np.argsort(centres, kind="stable")

@@ -2,13 +2,16 @@
 
 import sys
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import filelock
 import numba
+import numpy as np
+
+_signatures: dict[Hashable, tuple[Any, ...]] = {}
 
 
 def compiled(entry_point: Any, arguments: Sequence[Any], is_slow: bool = False) -> Callable:
@@ -18,11 +21,24 @@ def compiled(entry_point: Any, arguments: Sequence[Any], is_slow: bool = False) 
     """
     if not hasattr(entry_point, "compile"):  # compilation is switched off
         return entry_point
-    signature = tuple(map(numba.typeof, arguments))
-    if signature not in entry_point.overloads:
-        with filelock.FileLock(Path(entry_point.stats.cache_path, "compiling.lock")):
+    # Numba takes longer to work out the types than a short run takes.
+    kinds = _kind_of(tuple(arguments))
+    if kinds not in _signatures:
+        _signatures[kinds] = tuple(map(numba.typeof, arguments))
+    signature = _signatures[kinds]
+    if (overload := entry_point.overloads.get(signature)) is not None:
+        return overload.entry_point
+    with filelock.FileLock(Path(entry_point.stats.cache_path, "compiling.lock")):
+        if signature not in entry_point.overloads:  # Another thread may have come first.
             _load_or_compile(entry_point, signature, is_slow)
     return entry_point.get_overload(signature)
+
+
+def _kind_of(value: Any) -> Hashable:
+    """All that Numba's type for it depends on."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.behaved
+    return type(value), tuple(map(_kind_of, value)) if isinstance(value, tuple) else ()
 
 
 def _load_or_compile(entry_point: Any, signature: tuple[Any, ...], is_slow: bool) -> None:

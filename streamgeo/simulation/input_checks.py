@@ -24,11 +24,11 @@ _COLDEST_WATER = -1.0  # degC: ice and loggers' errors give a little below 0
 _LEAST_CODE, _LEAP = 99.0, 10.0
 
 
-def in_natural_order(project: Project, schedule: Schedule) -> tuple[Project, Schedule]:
+def in_natural_order(project: Project) -> tuple[Project, Schedule]:
     """All the years that a run may draw, as they were, so that findings hold for any seed."""
     settings = project.settings
     if not settings.shuffle_years:
-        return project, schedule
+        return project, build_schedule(project, np.random.default_rng(0))
     changes: dict[str, object] = {"shuffle_years": False}
     if settings.shuffle_with_replacement:
         years = whole_years(project, series_records(project))

@@ -19,9 +19,13 @@ from streamgeo.simulation.sea import sea_years
 _MEANS = {"mean_length": LENGTH, "mean_weight": WEIGHT, "mean_condition": CONDITION}
 
 
-def population_group(
+def population_group(variables: Variables) -> xr.Dataset:
+    return labelled(variables).set_coords(["light_phase", "is_census"])
+
+
+def population_variables(
     project: Project, schedule: Schedule, steps: np.ndarray, tallies: dict[str, np.ndarray]
-) -> xr.Dataset:
+) -> Variables:
     """`tallies` are rows of the ledger's arrays and of finished variables, one for each step."""
     totals = tallies["standing"].sum(axis=4)
     # Fry that emerged in this step have not yet chosen an activity.
@@ -61,9 +65,7 @@ def population_group(
     }
     coordinates = {name: (name, labels(values)) for name, values in categories.items()}
     census = {"is_census": ("time", schedule.is_census[steps])}
-    return labelled(
-        variables, {**_shared_coordinates(project, schedule, steps), **coordinates, **census}
-    )
+    return {**variables, **_shared_coordinates(project, schedule, steps), **coordinates, **census}
 
 
 def cells_group(

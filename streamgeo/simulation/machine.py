@@ -13,7 +13,7 @@ from streamgeo.schedule.table import Schedule
 from streamgeo.simulation.arrays import empty_ledger, empty_stock, pack_model
 from streamgeo.simulation.compile_cache import compiled
 from streamgeo.simulation.preparation import Streams
-from streamgeo.simulation.river import pack_river, pack_search
+from streamgeo.simulation.river import fresh_river
 from streamgeo.simulation.sea import SHORTEST_VOYAGE, Sea, sea_years
 
 
@@ -29,11 +29,10 @@ class Machine:
         self.rng, self._engine, self._from_outside = streams.engine, advance, entries
         self.sea = Sea(project, schedule, streams.sea) if sea_years(project) else None
         self.model = pack_model(project, schedule, entries, uses_plain_search)
-        self.river = pack_river(
-            project.site, len(project.species), project.settings.pools_keep_water
+        radius = float(self.model.species["trout_move_radius_max"].max())
+        self.river, self.search = fresh_river(
+            project.site, len(project.species), project.settings.pools_keep_water, radius
         )
-        radius = self.model.species["trout_move_radius_max"].max()
-        self.search = pack_search(project.site, self.river, radius)
         self.stock = empty_stock(self.model)
         self.ledger = empty_ledger(project)
 

@@ -14,7 +14,7 @@ from streamgeo.io.stores.background import Background
 from streamgeo.io.stores.checkpoint import checkpoint_path, read_checkpoint, write_checkpoint
 from streamgeo.io.stores.locks import claim
 from streamgeo.io.stores.places import is_netcdf
-from streamgeo.io.stores.result_stream import MemoryStream, StoreStream
+from streamgeo.io.stores.result_stream import StoreStream
 from streamgeo.project.model import Project
 from streamgeo.schedule.table import Schedule
 from streamgeo.simulation.machine import Machine
@@ -36,7 +36,7 @@ class Output:
         checkpoint_days: float | None,
         resume: bool,
     ) -> None:
-        self._stream = MemoryStream() if out is None else StoreStream(user_path(out), overwrite)
+        self._stream = None if out is None else StoreStream(user_path(out), overwrite)
         # The NetCDF library is not safe in threads.
         self.writer = Background(out is not None and not is_netcdf(user_path(out)))
         self._days, self._checkpoint, self._saved = checkpoint_days, None, None
@@ -82,21 +82,21 @@ class Output:
         if self._checkpoint and not self._saved:
             staging.remove(self._checkpoint)  # that of the run being overwritten
         interventions = self._restore() if self._saved else []
-        if self._claim and isinstance(self._stream, StoreStream):
+        if self._claim and self._stream:
             self._claim.writer = self._token
             self._stream.begin(provenance)
         return interventions
 
     def check_claim(self) -> None:
         if self._claim and self._claim.writer is not self._token:
-            assert isinstance(self._stream, StoreStream)
+            assert self._stream
             cause = "A later simulation has taken over this path."
             remedy = "Carry on with that one, or give each its own `out`."
             raise InputError(cause, remedy, shown(self._stream.path))
 
     def pause(self, is_over: bool) -> None:
         """Wait for the writer. Of a run that goes on, what it has written can then be opened."""
-        if not is_over:
+        if self._stream and not is_over:
             self.writer.submit(self._stream.commit)
         self.writer.wait()
 
@@ -107,11 +107,7 @@ class Output:
 
     def read(self, step: int, interventions: Interventions) -> None:
         self.recorder.read(step)
-        if (
-            self._checkpoint
-            and isinstance(self._stream, StoreStream)
-            and step in self._checkpoint_steps
-        ):
+        if self._checkpoint and self._stream and step in self._checkpoint_steps:
             self.recorder.flush()
             note = {
                 "provenance": self._provenance,
@@ -137,15 +133,15 @@ class Output:
         if self.writer.has_failed and attributes["status"] == "complete":
             cause = "Some of the output was lost when an earlier call was interrupted."
             raise InputError(cause, "Run it again.")
-        if isinstance(self._stream, StoreStream):
+        if self._stream:
             self._stream.close(attributes)
         if self._checkpoint and attributes["status"] == "complete":
             staging.remove(self._checkpoint)
 
     def result(self, attributes: dict[str, Any]) -> xr.DataTree:
-        if isinstance(self._stream, MemoryStream):
-            self.recorder.flush()
-            return self._stream.tree(attributes)
+        if not self._stream:
+            groups = {name: self.recorder.labelled(name) for name in self.recorder.groups()}
+            return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups})
         if attributes["status"] != "complete":
             cause = f"The result is not complete, and is being written to {self._stream.partial}."
             raise InputError(cause, "Call finish() first, or leave out `out`.")
@@ -153,13 +149,13 @@ class Output:
 
     def whereabouts(self) -> str:
         """What to tell a user whose run has stopped early."""
-        if isinstance(self._stream, MemoryStream):
+        if not self._stream:
             return KEPT_IN_MEMORY
         advice = "; --resume carries on" if self._checkpoint and self._checkpoint.exists() else ""
         return f"The output so far is in {self._stream.partial}{advice}."
 
     def _restore(self) -> Interventions:
-        assert self._saved and self._checkpoint and isinstance(self._stream, StoreStream)
+        assert self._saved and self._checkpoint and self._stream
         (note, arrays), self._saved = self._saved, None
         check_same_run(note["provenance"], self._provenance, self._checkpoint)
         self._stream.reopen(note["partial"], note["rows"])

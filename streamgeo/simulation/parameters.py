@@ -2,6 +2,7 @@
 
 import typing
 from collections.abc import Sequence
+from functools import cache
 from types import NoneType, UnionType
 
 import numpy as np
@@ -15,16 +16,27 @@ def pack_parameters(sets: Sequence[Parameters]) -> np.ndarray:
 
     A choice among words becomes one switch per word, such as `additive_variance_is_fixed`.
     """
-    columns: dict[str, list[float]] = {}
-    for name, field in type(sets[0]).model_fields.items():
-        values = [getattr(one, name) for one in sets]
+    dtype, sources = _record_of(type(sets[0]))
+    rows = [
+        [
+            getattr(one, name) if word is None else getattr(one, name) == word
+            for name, word in sources
+        ]
+        for one in sets
+    ]
+    return np.array(rows, float).view(dtype).ravel()
+
+
+@cache
+def _record_of(model: type[Parameters]) -> tuple[np.dtype, list[tuple[str, str | None]]]:
+    """The type, and for each of its fields the parameter and the word that it stands for."""
+    sources: dict[str, tuple[str, str | None]] = {}
+    for name, field in model.model_fields.items():
         if typing.get_origin(field.annotation) is typing.Literal:
-            for word in typing.get_args(field.annotation):
-                columns[f"{name}_is_{word}"] = [float(value == word) for value in values]
+            sources |= {f"{name}_is_{w}": (name, w) for w in typing.get_args(field.annotation)}
         elif _is_number(field.annotation):
-            columns[name] = [np.nan if value is None else float(value) for value in values]
-    dtype = np.dtype([(name, "f8") for name in columns], align=True)
-    return np.array(list(zip(*columns.values(), strict=True)), dtype)
+            sources[name] = name, None
+    return np.dtype([(name, "f8") for name in sources], align=True), list(sources.values())
 
 
 def pack_curves(all_species: Sequence[SpeciesParameters]) -> np.ndarray:

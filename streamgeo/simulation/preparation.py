@@ -16,6 +16,7 @@ from streamgeo.project.model import Project
 from streamgeo.project.option_checks import flag_options
 from streamgeo.project.parameter_checks import flag_defaults, flag_parameters
 from streamgeo.schedule.table import Schedule, build_schedule
+from streamgeo.sharing import shared
 from streamgeo.simulation.input_checks import flag_series, in_natural_order
 from streamgeo.simulation.latitude_checks import flag_latitude
 from streamgeo.simulation.network_checks import flag_network
@@ -57,21 +58,30 @@ def random_streams(project: Project, seed: int) -> Streams:
 
 def checked_schedule(project: Project, years: np.random.Generator) -> Schedule:
     """Raise `InputError` for all that would stop a run, and warn of what is doubtful."""
-    check_project(project)
+    _check_project(project)
     with accepting(project.settings.accept):
-        schedule = build_schedule(project, years)
+        natural = None if project.settings.shuffle_years else _natural(project)
+        schedule = natural[1] if natural else build_schedule(project, years)
         _check_initial_water(project, schedule.conditions["flow"][0])
-        natural = in_natural_order(project, schedule)
-        flag_series(*natural)
-        flag_latitude(project)
-        flag_parameters(project)
-        flag_cover(project)
-        flag_fish(project)
-        flag_spawning(*natural, has_real_dates=not project.settings.shuffle_years)
-        flag_options(project)
-        flag_network(*natural)
-        flag_defaults(project, has_spawning=bool(schedule.seasons["is_open"].any()))
+        has_spawning = bool(schedule.seasons["is_open"].any())
+        _flag_project(project, natural or _natural(project), has_spawning)
     return schedule
+
+
+_check_project, _natural = shared(check_project), shared(in_natural_order)
+
+
+@shared
+def _flag_project(project: Project, natural: tuple[Project, Schedule], has_spawning: bool) -> None:
+    flag_series(*natural)
+    flag_latitude(project)
+    flag_parameters(project)
+    flag_cover(project.site)
+    flag_fish(project)
+    flag_spawning(*natural, has_real_dates=not project.settings.shuffle_years)
+    flag_options(project)
+    flag_network(*natural)
+    flag_defaults(project, has_spawning)
 
 
 def project_findings(project: Project) -> list[Finding]:

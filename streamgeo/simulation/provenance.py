@@ -10,6 +10,7 @@ from streamgeo.datasets.conventions import root_attributes
 from streamgeo.datasets.series import series_hash
 from streamgeo.datasets.site import site_hash
 from streamgeo.project.model import Project
+from streamgeo.sharing import shared
 from streamgeo.version import __version__, commit
 
 
@@ -24,6 +25,7 @@ def software_versions() -> str:
     return json.dumps({**known, "python": platform.python_version(), **libraries})
 
 
+@shared
 def input_attributes(project: Project) -> dict[str, str]:
     """Text that is equal for two projects exactly when their runs would be."""
     fish = {

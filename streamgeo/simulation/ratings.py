@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from streamgeo.datasets.site import reach_of_cells
+from streamgeo.sharing import shared
 
 
 class Ratings(NamedTuple):
@@ -17,6 +18,7 @@ class Ratings(NamedTuple):
     wetting_flows: np.ndarray  # (cell); infinite for a cell that is never wet, or never dry
 
 
+@shared
 def reach_ratings(site: xr.Dataset, reach: int, keeps_pools: bool = False) -> Ratings:
     """Of the cells of one reach, in their order in the site, in m and m/s."""
     flows, own = site["table_flow"].isel(reach=reach).to_numpy(), reach_of_cells(site) == reach

@@ -1,4 +1,7 @@
-"""Reads the engine's output at the right steps, and passes it on in labelled pieces."""
+"""Reads the engine's output at the right steps, and passes it on in labelled pieces.
+
+Without a store to pass it to, it is held as it is, and labelled only when it is asked for.
+"""
 
 import time
 from collections import defaultdict
@@ -6,15 +9,16 @@ from collections import defaultdict
 import numpy as np
 import xarray as xr
 
+from streamgeo.datasets.result import Variables
 from streamgeo.engine.draws import lottery_ticket
 from streamgeo.engine.ledger import STORED
 from streamgeo.io.stores.background import Background
-from streamgeo.io.stores.result_stream import MemoryStream, StoreStream
+from streamgeo.io.stores.result_stream import StoreStream
 from streamgeo.project.model import Project
 from streamgeo.schedule.table import Schedule
 from streamgeo.simulation.arrays import TALLIES, TALLY_ROWS
 from streamgeo.simulation.fish_tallies import fish_tallies
-from streamgeo.simulation.labelling import cells_group, population_group
+from streamgeo.simulation.labelling import cells_group, population_group, population_variables
 from streamgeo.simulation.machine import Machine
 from streamgeo.simulation.river import CM_PER_M
 from streamgeo.simulation.tables import Tables
@@ -29,7 +33,7 @@ class Recorder:
         project: Project,
         schedule: Schedule,
         machine: Machine,
-        stream: MemoryStream | StoreStream,
+        stream: StoreStream | None,
         writer: Background,
         seed: int,
     ) -> None:
@@ -58,7 +62,7 @@ class Recorder:
 
     def read(self, step: int) -> None:
         """Take what the engine has produced up to `step`, which it has just finished."""
-        self._last_read, is_stored = step, isinstance(self._stream, StoreStream)
+        self._last_read, is_stored = step, self._stream is not None
         if self._is_counted[step]:
             fish = self._machine.fish
             reach = self._machine.river.cells["reach"][fish["cell"]]
@@ -77,11 +81,13 @@ class Recorder:
         for group, belongs in self.tables.groups_of(events).items():
             self._hold(group, events=events[belongs])
         ledger.event_counts[STORED] = 0
+        if not is_stored:
+            return
         self._writer.wait(unless_busy=True)
         if self._held_bytes > _PIECE_BYTES or time.monotonic() - self._held_since > _PIECE_SECONDS:
             self._writer.wait()  # or a slow disk would let pieces pile up in memory
             self._pass_on_all()
-        elif step > 0 and is_stored:
+        elif step > 0:
             # Making a group's arrays is slow, so it is done early, while the engine has work.
             for group in [group for group in self._held if group not in self._begun]:
                 self._pass_on(group)
@@ -90,10 +96,29 @@ class Recorder:
 
     def flush(self) -> None:
         """Pass on all that is held, and wait until it is written."""
-        self._pass_on_all()
-        self._writer.wait()
+        if self._stream:
+            self._pass_on_all()
+            self._writer.wait()
+
+    def groups(self) -> list[str]:
+        """Those that are held in memory."""
+        self._read_tallies()
+        return [*self._held, "redds"]
+
+    def labelled(self, group: str) -> xr.Dataset:
+        """One of `groups`, as it is so far."""
+        if group == "redds":
+            return self.tables.redds(self._machine.redds)
+        return self._labelled(group, _joined(self._held[group]))
+
+    def population(self) -> Variables:
+        """That group, with its coordinates, in plain arrays."""
+        self._read_tallies()
+        tallies = _joined(self._held["population"])
+        return population_variables(self._project, self._schedule, tallies.pop("steps"), tallies)
 
     def _pass_on_all(self) -> None:
+        assert self._stream
         self._read_tallies()
         for group in list(self._held):
             self._pass_on(group)
@@ -102,21 +127,18 @@ class Recorder:
         self._held_bytes, self._held_since = 0, time.monotonic()
 
     def _pass_on(self, group: str) -> None:
-        parts = self._held.pop(group)
+        parts, stream = self._held.pop(group), self._stream
+        assert stream
         self._begun.add(group)
-
-        def write() -> None:
-            joined = {name: np.concatenate(arrays) for name, arrays in parts.items()}
-            self._stream.append(group, self._labelled(group, joined))
-
-        self._writer.submit(write)
+        self._writer.submit(lambda: stream.append(group, self._labelled(group, _joined(parts))))
 
     def _pass_on_redds(self) -> None:
         """Their rows change until the run ends, so the table is always given whole."""
-        redds = self._machine.redds.copy()
+        redds, stream = self._machine.redds.copy(), self._stream
+        assert stream
         if len(redds):
             self._begun.add("redds")
-        self._writer.submit(lambda: self._stream.replace("redds", self.tables.redds(redds)))
+        self._writer.submit(lambda: stream.replace("redds", self.tables.redds(redds)))
 
     def _labelled(self, group: str, arrays: dict[str, np.ndarray]) -> xr.Dataset:
         if "events" in arrays:
@@ -124,13 +146,15 @@ class Recorder:
         steps = arrays.pop("steps")
         if group == "fish":
             return self.tables.tracked_fish(steps, arrays["fish"])
-        label = population_group if group == "population" else cells_group
-        return label(self._project, self._schedule, steps, arrays)
+        if group == "cells":
+            return cells_group(self._project, self._schedule, steps, arrays)
+        return population_group(population_variables(self._project, self._schedule, steps, arrays))
 
     def _hold(self, group: str, **arrays: np.ndarray) -> None:
         for name, array in arrays.items():
-            self._held[group][name].append(array)
-            self._held_bytes += array.nbytes
+            if len(array) or not self._held[group][name]:
+                self._held[group][name].append(array)
+                self._held_bytes += array.nbytes
 
     def _read_tallies(self) -> None:
         finished = int(np.searchsorted(self._output_steps, self._last_read, side="right"))
@@ -166,3 +190,7 @@ class Recorder:
             "fish_count": fish_count.astype(np.int32).reshape(1, cell_count, species, ages),
             "redd_count": redd_count.astype(np.int32).reshape(1, cell_count, species),
         }
+
+
+def _joined(parts: dict[str, list[np.ndarray]]) -> dict[str, np.ndarray]:
+    return {name: np.concatenate(arrays) for name, arrays in parts.items()}

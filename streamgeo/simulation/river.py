@@ -1,5 +1,7 @@
 """Packs a site into the engine's arrays, in centimetres."""
 
+from typing import TypeVar
+
 import numpy as np
 import xarray as xr
 
@@ -13,12 +15,40 @@ from streamgeo.engine.lanes import WIDTH
 from streamgeo.engine.prefetch import CACHE_LINE
 from streamgeo.engine.state import River, Search
 from streamgeo.gis.neighbours import adjacent_cells
+from streamgeo.sharing import shared
 from streamgeo.simulation.cell_blocks import GAP, arrange
 from streamgeo.simulation.ratings import reach_ratings
 
 CM_PER_M = 100.0
 # Blocks in range, beyond which it pays to rule most of them out first.
 MOST_LISTED = 64
+_NEVER_WRITTEN = {"tables", "in_site_order", "adjacent_start", "adjacent", "touching"}
+Arrays = TypeVar("Arrays", River, Search)
+
+
+def fresh_river(
+    site: xr.Dataset, species_count: int, keeps_pools: bool, greatest_radius: float
+) -> tuple[River, Search]:
+    """With arrays of its own wherever a run writes."""
+    river, search = _packed(site, species_count, keeps_pools, greatest_radius)
+    return _own_copy(river), _own_copy(search)
+
+
+@shared
+def _packed(
+    site: xr.Dataset, species_count: int, keeps_pools: bool, greatest_radius: float
+) -> tuple[River, Search]:
+    river = pack_river(site, species_count, keeps_pools)
+    return river, pack_search(site, river, greatest_radius)
+
+
+def _own_copy(arrays: Arrays) -> Arrays:
+    copies = {}
+    for name, array in arrays._asdict().items():
+        if isinstance(array, np.ndarray) and name not in _NEVER_WRITTEN:
+            copies[name] = _aligned(array.size, array.dtype).reshape(array.shape)
+            copies[name].view(np.uint8)[:] = array.view(np.uint8)
+    return arrays._replace(**copies)
 
 
 def pack_river(site: xr.Dataset, species_count: int, keeps_pools: bool = False) -> River:

@@ -106,9 +106,7 @@ class Simulation:
 
     def advance_to(self, when: str | dt.date | np.datetime64) -> None:
         """Simulate until dusk of a date has ended, or all steps that end by a date and time."""
-        self._advance(
-            interventions.step_at(self._schedule, when, self._last_step), lambda steps: None
-        )
+        self._advance(self._step_at(when), lambda steps: None)
 
     def add_fish(
         self,
@@ -155,6 +153,9 @@ class Simulation:
     @property
     def _last_step(self) -> int:
         return int(self._machine.progress["step"]) - 1
+
+    def _step_at(self, when: str | dt.date | np.datetime64) -> int:
+        return interventions.step_at(self._schedule, when, self._last_step)
 
     def _advance(self, last_step: int, report: Callable[[float], None]) -> None:
         if last_step <= self._last_step:

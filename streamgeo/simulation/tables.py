@@ -1,5 +1,7 @@
 """Turns the engine's records of fish, redds and events into tables."""
 
+from functools import cached_property
+
 import numpy as np
 import xarray as xr
 
@@ -25,7 +27,11 @@ class Tables:
         self._schedule, self._project = schedule, project
         self._species, self._reaches = labels(project.species), labels(project.reaches)
         self._reach_of = river.cells["reach"]
-        self._cell_ids = labels(project.site["cell_id"].to_numpy())[river.cells["site_index"]]
+        self._site_index = river.cells["site_index"]
+
+    @cached_property
+    def _cell_ids(self) -> np.ndarray:
+        return labels(self._project.site["cell_id"].to_numpy())[self._site_index]
 
     def fish_columns(self, fish: np.ndarray) -> dict[str, np.ndarray]:
         traits = np.hstack([fish["genotype"], fish["phenotype"]])

@@ -1,1 +1,1 @@
-"""Private. Plans the members of an ensemble, runs them on Dask, and stores what they give."""
+"""Private. Plans the members of an ensemble, runs them, and stores what they give."""

@@ -106,8 +106,8 @@ def ensemble(
     out, overwrite, resume
         A .zarr path, which is returned unloaded. `resume` runs only the members that it lacks.
     workers, client
-        The number of local processes (by default one per core), or else a Dask client or the
-        address of a scheduler. With one worker, members run in this process.
+        How many members run at once on this computer (by default one per core), or else a Dask
+        client or the address of a scheduler.
     progress
         Whether to show the number of runs and a progress bar.
 

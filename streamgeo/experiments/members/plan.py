@@ -37,6 +37,7 @@ from streamgeo.findings.finding import (
     recorded_findings,
 )
 from streamgeo.project.model import Project
+from streamgeo.sharing import shared
 from streamgeo.simulation.provenance import input_attributes, software_versions, source_of
 
 _MOST_FAULTY_SETS = 5
@@ -110,13 +111,16 @@ class Plan:
     def member(self, number: int) -> tuple[Project, int]:
         """A member's project and seed."""
         scenario, index, replicate = map(int, np.unravel_index(number, self.shape))
-        project = self.variant(list(self.scenarios)[scenario], index, replicate)
+        project = self.variant(
+            list(self.scenarios)[scenario], index, replicate % len(self.draws.sets)
+        )
         seed = self.seed_of(replicate)
         return with_channel(project, seed) if self.draw_channels else project, seed
 
     def _has_channels(self, scenario: int) -> bool:
         return self.draw_channels and is_sketch(list(self.scenarios.values())[scenario].site)
 
+    @shared
     def variant(self, scenario: str, index: int, replicate: int = 0) -> Project:
         """The project of a scenario and a parameter set, with only the output that is kept."""
         output: dict[str, Any] = {on: group in self.keep for group, on in _GROUP_SWITCHES.items()}

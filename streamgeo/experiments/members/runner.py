@@ -1,9 +1,10 @@
-"""Runs plans into stores, with one cluster and one progress bar for a whole study."""
+"""Runs plans into stores, with one set of workers and one progress bar for a whole study."""
 
 import sys
 import tempfile
 from collections.abc import Callable, Generator, Iterable
 from contextlib import ExitStack, closing
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -12,10 +13,10 @@ import xarray as xr
 
 from streamgeo.errors import InputError
 from streamgeo.experiments.members.filling import Filling, check_same_inputs, create
-from streamgeo.experiments.members.main_guard import start_trial, stop_if_reimported
 from streamgeo.experiments.members.plan import Plan
 from streamgeo.experiments.members.reuse import leftovers, reusable
 from streamgeo.experiments.members.template import Layout
+from streamgeo.experiments.members.threads import run_in_threads
 from streamgeo.experiments.members.varied import whole_number
 from streamgeo.experiments.members.worker import Finished, run_member
 from streamgeo.findings.finding import Finding, accepting, announce, flag, marked, recorded_findings
@@ -29,6 +30,7 @@ from streamgeo.io.stores.places import exists, is_packed
 from streamgeo.io.stores.publishing import publish
 from streamgeo.progress import progress_bar
 from streamgeo.project.model import Project
+from streamgeo.sharing import sharing
 from streamgeo.simulation.preparation import settled_seed
 
 if TYPE_CHECKING:
@@ -40,10 +42,7 @@ _RESUME = "Repeat the command with --resume (resume=True in Python) to run the r
 
 
 class Runner:
-    """Where and how a study runs. A local cluster starts with the first member that needs it.
-
-    With `workers=1` there is no cluster, and members run in this process.
-    """
+    """Where and how a study runs: in threads of this process, or on a Dask cluster."""
 
     def __init__(
         self,
@@ -54,26 +53,23 @@ class Runner:
         client: "Client | str | None",
         progress: bool,
     ) -> None:
-        stop_if_reimported()
         if client is not None:
             _check_client(client, workers)
         self._workers = None if workers is None else whole_number("workers", workers, 1)
         self._overwrite, self._resume, self._progress = overwrite, resume, progress
-        self._client, self._owns_workers = client, client is None
+        self._client = client
         self._stack = ExitStack()
         self._bar: Callable[[float], None] | None = None
         self.runs_made, self._runs_expected, self._share_shown = 0, 0, 0.0
         self._expects_ready_members = False
         self._announced: set[tuple[str, str]] = set()
-        needs_processes = client is None and self._workers != 1
-        self._check_script = start_trial() if needs_processes else lambda: None
 
     def __enter__(self) -> Self:
-        self._check_script()
         if isinstance(self._client, str):
             from streamgeo.experiments.members.cluster import remote_client
 
             self._client = self._stack.enter_context(remote_client(self._client))
+        self._stack.enter_context(sharing())
         return self
 
     def __exit__(self, *error: Any) -> None:
@@ -119,7 +115,7 @@ class Runner:
         """How many members run at once."""
         from dask.system import CPU_COUNT
 
-        if self._owns_workers or self._client is None or isinstance(self._client, str):
+        if self._client is None or isinstance(self._client, str):
             return self._workers or CPU_COUNT
         return max(sum(self._client.nthreads().values()), 1)
 
@@ -241,15 +237,14 @@ class Runner:
         if self._workers == 1 or not members:
             yield from ((member, run_member(plan, layout, member)) for member in members)
             return
+        if self._client is None:
+            run = partial(run_member, plan, layout)
+            yield from run_in_threads(run, members, self.worker_count())
+            return
         from streamgeo.experiments.members import cluster
 
-        if self._client is None:
-            # It serves the later plans too, which may be larger.
-            most = max(len(members), self._runs_expected - self.runs_made)
-            self._client = self._stack.enter_context(cluster.local_client(self._workers, most))
         assert not isinstance(self._client, str)
-        inputs = cluster.Inputs(plan, layout, self._owns_workers)
-        yield from cluster.run_members(self._client, inputs, members)
+        yield from cluster.run_members(self._client, cluster.Inputs(plan, layout), members)
 
     def _show_progress(self) -> None:
         share = self.runs_made / max(self._runs_expected, self.runs_made + 1)

@@ -9,10 +9,11 @@ import xarray as xr
 
 from streamgeo.datasets.conventions import labels
 from streamgeo.datasets.ensemble import MISSING, WATER_USE, pooling_of
+from streamgeo.datasets.result import Variables
 from streamgeo.errors import InputError, Problems
 from streamgeo.experiments.members.plan import Plan
 from streamgeo.experiments.members.scenarios import about
-from streamgeo.experiments.members.totals import member_groups
+from streamgeo.experiments.members.totals import labelled_group, member_variables
 from streamgeo.findings.finding import (
     Finding,
     accepting,
@@ -25,10 +26,12 @@ from streamgeo.project.inspection import findings_of
 from streamgeo.project.model import Project
 from streamgeo.schedule.records import series_records
 from streamgeo.schedule.years import draw_year_order
-from streamgeo.simulation import preparation
+from streamgeo.sharing import sharing
+from streamgeo.simulation import inspection, preparation
 
 _SHARED = "Members share their dates, output times, reaches, species and classes."
 _MOST_ORDERS_COMPARED = 50
+_ON_TIME = ("time", "light_phase", "is_census")
 
 
 class Layout(NamedTuple):
@@ -57,35 +60,46 @@ class Layout(NamedTuple):
         }
 
     def arrays(
-        self, groups: Mapping[str, xr.Dataset], is_whole: bool = True
+        self, groups: Mapping[str, Variables], is_whole: bool = True
     ) -> dict[tuple[str, str], np.ndarray]:
         """A member's values by (group, variable), in the shapes that the store has.
 
         One that was stopped early has NaN from then on.
         """
-        rows = slice(None if is_whole else groups["population"].sizes["time"])
-        _check_times(self.groups["population"].isel(time=rows), groups["population"])
+        theirs = [groups["population"][name][1] for name in _ON_TIME]
+        ours = _on_time(self.groups["population"])
+        _check_times([one[: None if is_whole else len(theirs[0])] for one in ours], theirs)
         arrays = {}
-        for group, dataset in groups.items():
-            shared = self.groups[group]
-            known = shared.indexes
-            # Reindexing takes longer than a short run, and few members need it.
-            unlike = {
-                d: index for d, index in dataset.indexes.items() if not index.equals(known.get(d))
+        for group, variables in groups.items():
+            shared = self.groups[group].variables
+            places = {
+                name: _places(values, shared[name].to_numpy() if name in shared else [])
+                for name, (dimensions, values) in variables.items()
+                if dimensions == name != "time"
             }
-            for name, variable in _numeric(dataset).items():
-                wanted = {d: known.get(d, ()) for d in variable.dims if d != "time" and d in unlike}
-                if name not in shared or any(set(unlike[d]) - set(wanted[d]) for d in wanted):
+            for name, (dimensions, values) in variables.items():
+                if isinstance(dimensions, str):
+                    continue
+                moved = {d: places[d] for d in dimensions if places.get(d) is not None}
+                if name not in shared or any(-1 in one for one in moved.values()):
                     cause = f"This member has output in {name} for which the ensemble has no room."
                     raise InputError(cause, "Make this combination of parameters a scenario.")
+                arrays[group, name] = whole = np.full(shared[name].shape, np.nan)
+                if not moved:
+                    whole[tuple(map(slice, values.shape))] = values
+                    continue
                 # Nothing dies of a cause that is switched off, but a mean of no fish is unknown.
-                absent = 0 if pooling_of(variable) == "sum" else np.nan
-                labelled = variable.reindex(wanted, fill_value=absent) if wanted else variable
-                room = shared.variables[name]
-                values = labelled.variable.transpose(*room.dims).to_numpy()
-                arrays[group, str(name)] = whole = np.full(room.shape, np.nan)
-                whole[tuple(map(slice, values.shape))] = values
+                if shared[name].attrs["pooling"] == "sum":
+                    whole[: len(values)] = 0
+                axes = zip(dimensions, values.shape, strict=True)
+                whole[np.ix_(*(moved.get(d, range(size)) for d, size in axes))] = values
         return arrays
+
+
+def _places(own: np.ndarray, known: Any) -> Any:
+    """The position of each label among those known, or -1. None if both are the same."""
+    own, known = own.tolist(), list(known)
+    return None if own == known else [known.index(one) if one in known else -1 for one in own]
 
 
 def find_layout(plan: Plan) -> Layout:
@@ -94,7 +108,7 @@ def find_layout(plan: Plan) -> Layout:
     doubts: dict[Finding, set[str]] = defaultdict(set)
     trials = [(index, 0) for index in _unlike_sets(plan.design.sets)]
     trials += [(0, draw) for draw in _unlike_sets(plan.draws.sets[: plan.replicates])[1:]]
-    with held_findings():
+    with held_findings(), sharing():
         for scenario in plan.scenarios:
             with problems.gather():
                 for index, draw in trials:
@@ -150,11 +164,9 @@ def _unlike_sets(sets: list[tuple[Any, ...]]) -> list[int]:
 def _empty_groups(project: Project, seed: int) -> tuple[dict[str, xr.Dataset], list[Finding]]:
     from streamgeo.simulation.simulation import Simulation
 
-    start = Simulation(project, seed=seed).result()
-    groups = member_groups(project, start)
-    schedule = preparation.checked_schedule(
-        project, preparation.random_streams(project, seed).years
-    )
+    start = Simulation(project, seed=seed)
+    groups = {name: labelled_group(one) for name, one in member_variables(start).items()}
+    schedule = inspection.schedule_of(start)
     steps = np.flatnonzero(schedule.steps["is_output"])
     population = groups["population"].isel(time=np.zeros(len(steps), int))
     on_time = {
@@ -165,7 +177,7 @@ def _empty_groups(project: Project, seed: int) -> tuple[dict[str, xr.Dataset], l
     groups["population"] = population.assign_coords(
         {name: ("time", values, population[name].attrs) for name, values in on_time.items()}
     )
-    return groups, stored_findings(start.attrs)
+    return groups, stored_findings(inspection.attributes_of(start))
 
 
 def _numeric(dataset: xr.Dataset) -> dict[Hashable, xr.DataArray]:
@@ -176,7 +188,7 @@ def _joined(known: xr.Dataset | None, new: xr.Dataset) -> xr.Dataset:
     """The variables and labels of both."""
     known = new if known is None else known
     if "time" in new.dims:
-        _check_times(known, new)
+        _check_times(_on_time(known), _on_time(new))
     coordinates = {name: c.variable for name, c in (*new.coords.items(), *known.coords.items())}
     for name in (known.indexes.keys() & new.indexes.keys()) - {"time"}:
         first, second = list(known.indexes[name]), list(new.indexes[name])
@@ -194,17 +206,21 @@ def _joined(known: xr.Dataset | None, new: xr.Dataset) -> xr.Dataset:
     return joined
 
 
-def _check_times(known: xr.Dataset, new: xr.Dataset) -> None:
+def _on_time(population: xr.Dataset) -> list[np.ndarray]:
+    return [population.variables[name].to_numpy() for name in _ON_TIME]
+
+
+def _check_times(known: list[np.ndarray], new: list[np.ndarray]) -> None:
     """Dawn moves with the latitude, so it is enough that rows end the same phase of a day."""
+    if all(map(np.array_equal, known, new)):
+        return
 
-    def rows(population: xr.Dataset) -> list[tuple[object, ...]]:
-        days = population["time"].to_numpy().astype("datetime64[D]").tolist()
-        marks = (population[name].to_numpy().tolist() for name in ("light_phase", "is_census"))
-        return list(zip(days, *marks, strict=True))
+    def rows(time: np.ndarray, *marks: np.ndarray) -> list[tuple[object, ...]]:
+        return list(zip(time.astype("datetime64[D]").tolist(), *map(list, marks), strict=True))
 
-    ours, theirs = rows(known), rows(new)
+    ours, theirs = rows(*known), rows(*new)
     divides_phases = len(set(ours)) < len(ours)
-    if ours != theirs or (divides_phases and not known.indexes["time"].equals(new.indexes["time"])):
+    if ours != theirs or divides_phases:
         raise InputError("Its output is at other times than that of the others.", _SHARED)
 
 

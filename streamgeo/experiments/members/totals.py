@@ -1,26 +1,43 @@
-"""What an ensemble keeps of a result: `population`, the water used, and totals of the redds."""
+"""What an ensemble keeps of a run: `population`, the water used, and totals of the redds."""
 
-import json
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from streamgeo.datasets.conventions import described
+from streamgeo.datasets.conventions import described, labels
 from streamgeo.datasets.ensemble import FLOW_VOLUME, REDD_TOTALS, RUN_YEAR
+from streamgeo.datasets.result import Variables, labelled
 from streamgeo.datasets.run_years import year_starts, years_of
 from streamgeo.project.model import Project
 from streamgeo.schedule import years
 from streamgeo.schedule.records import series_records
+from streamgeo.simulation import inspection
+
+if TYPE_CHECKING:
+    from streamgeo.simulation.simulation import Simulation
+
+_OWN_ATTRIBUTES = {
+    "flow_volume": FLOW_VOLUME,
+    "run_year": RUN_YEAR,
+    **{name: described("1", text) for name, text in REDD_TOTALS.items()},
+}
 
 
-def member_groups(project: Project, result: xr.DataTree) -> dict[str, xr.Dataset]:
-    population = result["population"].to_dataset()
-    order = {int(year): source for year, source in json.loads(result.attrs["year_order"]).items()}
-    volumes = flow_volumes(project, order, population["time"].to_numpy())
-    return {
-        "population": population.assign(flow_volume=(("time", "reach"), volumes, FLOW_VOLUME)),
-        "redds": _redd_totals(project, result["redds"].to_dataset(), population),
-    }
+def member_variables(simulation: "Simulation") -> dict[str, Variables]:
+    """By group, the variables and coordinates of a run as far as it has gone."""
+    population = dict(inspection.plain_population(simulation))
+    order = inspection.schedule_of(simulation).year_order
+    volumes = flow_volumes(simulation.project, order, population["time"][1])
+    population["flow_volume"] = ("time", "reach"), volumes
+    return {"population": population, "redds": _redd_totals(simulation)}
+
+
+def labelled_group(variables: Variables) -> xr.Dataset:
+    """One of the groups of `member_variables`."""
+    own = {n: (*v, _OWN_ATTRIBUTES[n]) for n, v in variables.items() if n in _OWN_ATTRIBUTES}
+    group = labelled({n: v for n, v in variables.items() if n not in own}).assign(own)
+    return group.set_coords([name for name in ("light_phase", "is_census") if name in group])
 
 
 def flow_volumes(project: Project, year_order: dict[int, int], times: np.ndarray) -> np.ndarray:
@@ -35,27 +52,25 @@ def flow_volumes(project: Project, year_order: dict[int, int], times: np.ndarray
     return np.stack(volumes, axis=1)
 
 
-def _redd_totals(project: Project, redds: xr.Dataset, population: xr.Dataset) -> xr.Dataset:
+def _redd_totals(simulation: "Simulation") -> Variables:
+    from streamgeo.engine.records import EGG_CAUSES
+
+    project, (redds, reach) = simulation.project, inspection.redd_records(simulation)
     starts = year_starts(project.start_date, project.end_date)
-    totals = xr.Dataset(
-        coords={
-            "run_year": ("run_year", np.arange(len(starts)) + 1, RUN_YEAR),
-            "reach": population["reach"],
-            "species": population["species"],
-            "egg_cause": redds["egg_cause"],
-        }
-    )
-    place = (
-        years_of(redds["created"].to_numpy(), starts),
-        *(
-            totals.indexes[name].get_indexer(redds[name].to_numpy())
-            for name in ("reach", "species")
-        ),
-    )
-    redds = redds.assign(redd_count=xr.ones_like(redds["eggs_laid"]))
-    for name, text in REDD_TOTALS.items():
-        dimensions = ("run_year", "reach", "species", *redds[name].dims[1:])
-        values = np.zeros([totals.sizes[dimension] for dimension in dimensions], np.int64)
-        np.add.at(values, place, redds[name].to_numpy())
-        totals[name] = (dimensions, values, described("1", text))
+    coordinates = {
+        "run_year": np.arange(len(starts)) + 1,
+        "reach": labels(project.reaches),
+        "species": labels(project.species),
+        "egg_cause": labels(EGG_CAUSES),
+    }
+    created = inspection.schedule_of(simulation).time_of(redds["first_step"])
+    place = years_of(created, starts), reach, redds["species"]
+    columns = {"redd_count": np.ones(len(redds), np.int64), "eggs_remaining": redds["eggs"]}
+    totals: dict[str, Any] = {name: (name, values) for name, values in coordinates.items()}
+    for name in REDD_TOTALS:
+        column = columns[name] if name in columns else redds[name]
+        dimensions = tuple(coordinates)[: column.ndim + 2]
+        values = np.zeros([len(coordinates[dimension]) for dimension in dimensions], np.int64)
+        np.add.at(values, place, column)
+        totals[name] = dimensions, values
     return totals

@@ -1,5 +1,8 @@
-"""Runs one member of a plan, in a Dask worker or in the user's own process."""
+"""Runs one member of a plan, in a Dask worker or in a thread of the user's own process."""
 
+from concurrent.futures import CancelledError
+from contextvars import ContextVar
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +11,13 @@ import xarray as xr
 from streamgeo.errors import InputError
 from streamgeo.experiments.members.plan import Plan
 from streamgeo.experiments.members.template import Layout
-from streamgeo.experiments.members.totals import member_groups
+from streamgeo.experiments.members.totals import member_variables
 from streamgeo.findings.finding import Finding, held_findings
 from streamgeo.findings.stored import stored_findings
+from streamgeo.simulation import inspection
+
+# A thread cannot be interrupted, so its member looks at this between steps.
+told_to_stop: ContextVar[Event | None] = ContextVar("stop", default=None)
 
 
 class Finished(NamedTuple):
@@ -45,14 +52,21 @@ def _run(plan: Plan, layout: Layout, number: int) -> Finished:
     project, seed = plan.member(number)
     simulation, watch, why_stopped = Simulation(project, seed=seed), plan.watch, ""
     for date in watch.dates if watch else ():
-        simulation.advance_to(date)
+        inspection.advance(simulation, date, _stop_if_told)
         if watch and (why_stopped := watch.why_stop(date, simulation.fish)):
             break
-    result = simulation.result() if why_stopped else simulation.finish(progress=False)
+    else:
+        inspection.advance(simulation, project.end_date, _stop_if_told)
+    attributes = inspection.attributes_of(simulation)
     return Finished(
-        layout.arrays(member_groups(project, result), is_whole=not why_stopped),
-        {name: result[name].to_dataset() for name in plan.keep if name in result.children},
-        result.attrs["year_order"],
-        stored_findings(result.attrs),
+        layout.arrays(member_variables(simulation), is_whole=not why_stopped),
+        inspection.result_groups(simulation, plan.keep),
+        attributes["year_order"],
+        stored_findings(attributes),
         why_stopped,
     )
+
+
+def _stop_if_told(steps: float) -> None:
+    if (stop := told_to_stop.get()) and stop.is_set():
+        raise CancelledError

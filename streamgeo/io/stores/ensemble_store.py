@@ -115,7 +115,7 @@ class EnsembleWriter:
         self._draft, self._is_open = Draft(path, contents.manifest), False
         # The root comes last: its `status` is what says that a member is whole.
         self._record_paths = [f"{g}/{name}".lstrip("/") for g in (*groups, "") for name in RECORD]
-        self._labels: dict[str, tuple[Any, np.ndarray]] = {}
+        self._labels: dict[str, np.ndarray] = {}
         with staging.writing_errors(path):
             if contents.has_log:
                 self._take_up(contents)
@@ -131,19 +131,21 @@ class EnsembleWriter:
     def labels(self, array: str) -> np.ndarray:
         """The text that an array has for each member."""
         if array not in self._labels:
-            opened = self._draft.array(array)
-            self._labels[array] = opened, opened[:].astype(object)
-        return self._labels[array][1]
+            self._labels[array] = self._draft.array(array)[:].astype(object)
+        return self._labels[array]
 
     def label(self, array: str, member: int, text: str) -> None:
-        if self.labels(array)[member] == text:
+        texts = self.labels(array)
+        if texts[member] == text:
             return
-        opened, texts = self._labels[array]
+        size = self._draft.metadata[f"{array}/.zarray"]["chunks"][0]
+        number, place = divmod(member, size)
+        chunk = np.full(size, "", object)
+        chunk[: len(texts) - number * size] = texts[number * size : (number + 1) * size]
+        chunk[place] = text
         with staging.writing_errors(self.path):
             self._open()
-            opened[member : member + 1] = np.array([text], object)
-            for key, data in self._draft.take().items():
-                self._draft.put(key, data)
+            self._draft.put(*self._chunk(array, number, chunk))
         texts[member] = text
 
     def write(
@@ -156,7 +158,7 @@ class EnsembleWriter:
     ) -> None:
         """`arrays` are by (group, variable). `kept` are whole groups of the member's own result."""
         files = dict(
-            self._chunk(f"{group}/{name}", member, values)
+            self._chunk(f"{group}/{name}", member, values[None])
             for (group, name), values in arrays.items()
             # An ensemble that an earlier version began keeps the variables that it had then.
             if values.size and self.has(f"{group}/{name}")
@@ -242,17 +244,17 @@ class EnsembleWriter:
         self._draft.commit()
         self._is_open = True
 
-    def _chunk(self, array: str, member: int, values: np.ndarray) -> tuple[str, bytes]:
-        """The key and bytes of a member's values. Zarr takes ten times as long to make them."""
+    def _chunk(self, array: str, number: int, values: np.ndarray) -> tuple[str, bytes]:
+        """The key and bytes of a whole chunk. Zarr takes ten times as long to make them."""
         described = self._draft.metadata.get(f"{array}/.zarray", {})
-        if described.get("chunks") != [1, *values.shape] or described["filters"]:
+        if described.get("chunks") != list(values.shape):
             cause = f"This ensemble has been changed, so that {array} cannot be added to."
             raise InputError(cause, "Run it afresh, with --overwrite.", self.path)
         data = np.asarray(values, described["dtype"]).ravel(described["order"])
-        codec = described["compressor"]
-        packed = numcodecs.get_codec(codec).encode(data) if codec else data.tobytes()
+        for codec in filter(None, [*(described["filters"] or ()), described["compressor"]]):
+            data = numcodecs.get_codec(codec).encode(data)
         separator = described.get("dimension_separator") or "."
-        return f"{array}/{member}{f'{separator}0' * values.ndim}", bytes(packed)
+        return f"{array}/{number}{f'{separator}0' * (values.ndim - 1)}", bytes(data)
 
     def _log(self, member: int, files: dict[str, str]) -> None:
         def append() -> None:

@@ -1,4 +1,4 @@
-"""Takes a result piece by piece, into memory or into a store."""
+"""Takes a result piece by piece into a store."""
 
 from functools import cached_property
 from pathlib import Path
@@ -20,38 +20,6 @@ if TYPE_CHECKING:
     from streamgeo.io.stores.draft import Draft
 
 _CHUNK_BYTES = 2_000_000
-
-
-class MemoryStream:
-    def __init__(self) -> None:
-        self._pieces: dict[str, list[xr.Dataset]] = {}
-
-    def append(self, group: str, piece: xr.Dataset) -> None:
-        self._pieces.setdefault(group, []).append(piece)
-
-    def replace(self, group: str, table: xr.Dataset) -> None:
-        self._pieces[group] = [table]
-
-    def commit(self) -> None:
-        """Nothing is on its way to a disk."""
-
-    def tree(self, attributes: dict[str, Any]) -> xr.DataTree:
-        """The result so far."""
-        groups = {}
-        for group, pieces in self._pieces.items():
-            if len(pieces) > 1:
-                pieces[:] = [
-                    xr.concat(
-                        pieces,
-                        GROWING_DIMENSION[group],
-                        data_vars="minimal",
-                        coords="minimal",
-                        compat="override",
-                        join="exact",
-                    )
-                ]
-            groups[group] = pieces[0].copy()
-        return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **groups})
 
 
 class StoreStream:
