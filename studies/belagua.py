@@ -25,12 +25,13 @@ A13 = {
 A16 = {"female length": 21.1, "redds": 9.6, "eggs": 3179.2, "fry": 2618.0, "% emerging": 82.5}
 AGES = ("0", "1", "2", "3+")
 TOLERANCES = {"abundance": 0.3, "mean_length": 0.1}
+# Narrowed by wider searches, which showed that fry must die faster than in the source.
 RANGES = {
-    "reach-drift-conc": (1.0e-10, 2.4e-10),
-    "reach-drift-regen-distance": (500, 1500),
-    "reach-search-prod": (7e-6, 1.6e-5),
-    "reach-terr-pred-min": (0.96, 0.988),
-    "reach-fish-pred-min": (0.4, 0.85),
+    "reach-drift-conc": (3.1e-10, 4.1e-10),
+    "reach-drift-regen-distance": (3500, 8000),
+    "reach-search-prod": (5.8e-6, 7.4e-6),
+    "reach-terr-pred-min": (0.978, 0.985),
+    "reach-fish-pred-min": (0.05, 0.25),
 }
 # The tables come from runs with the genes and the anglers switched off.
 AS_IN_THE_TABLES = {
@@ -63,8 +64,8 @@ def calibrate(folder, workers):
         for name, share in TOLERANCES.items()
         for age, value in zip(AGES, A13[name], strict=True)
     ]
-    project = first_third(whole_site("2003-09-30", **AS_IN_THE_TABLES))
-    options = {"samples": 30, "rounds": 3, "warm_up": 2, "seed": 1, "workers": workers}
+    project = first_third(whole_site("2005-09-30", **AS_IN_THE_TABLES))
+    options = {"samples": 16, "rounds": 2, "warm_up": 4, "seed": 1, "workers": workers}
     found = sg.experiments.calibrate(
         project, pd.DataFrame(rows), ranges=RANGES, out=folder, resume=True, **options
     )

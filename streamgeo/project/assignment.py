@@ -1,7 +1,7 @@
 """Applies named values to the parameters of a run, its reaches and its species."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -62,8 +62,17 @@ class Assignments:
             for day in (value if isinstance(value, list) else [value])
         ]
 
-    def apply(self, model: type[Model], base: Mapping[str, Any], owner: str | None) -> Model:
-        """`base` with the values for `owner`. A faulty value is reported and left out."""
+    def apply(
+        self,
+        model: type[Model],
+        base: Mapping[str, Any],
+        owner: str | None,
+        set_before: Container[str] = (),
+    ) -> Model:
+        """`base` with the values for `owner`. A faulty value is reported and left out.
+
+        What `base` has, and is not among the fields `set_before`, comes from a preset.
+        """
         values, origins = {}, {}
         for parameter, target, value, origin in self._given:
             if parameter.field in model.model_fields and target in (None, owner):
@@ -79,6 +88,11 @@ class Assignments:
                     self._problems.add(InputError(*explain(finding, model, target), *origin))
                     del values[field]
             result = model(**{**base, **values})
+        # A preset's bend in the starvation line gives way to a line that is set above it.
+        bend, half = "mort_condition_S_at_K8", "mort_condition_S_at_K5"
+        is_presets = base.get(bend) and bend not in values and bend not in set_before
+        if is_presets and getattr(result, half) > base[bend]:
+            result = model(**{**base, **values, bend: None})
         for fields, cause, remedy in result.conflicts():
             last_set = [origin for field, (origin, _) in origins.items() if field in fields]
             cause = f"For {owner}, {cause}" if owner else cause

@@ -57,9 +57,9 @@ _OLDER_FEEDING: dict[str, Any] = {
     "trout_cmax_table": ((0, 0.05), (2, 0.05), (10, 0.5), (22, 1), (23, 0.8), (25, 0), (100, 0)),
 }
 
-# The broken line that meets their logistic curve (0.1 at condition 0.3, 0.9 at 0.6) at 0.5 and 0.8.
+# The broken line that meets their logistic curve (0.1 at condition 0.3, 0.9 at 0.6) at 0.6 and 0.8.
 OLDER_STARVATION: dict[str, Any] = {
-    "mort_condition_S_at_K5": 0.675,
+    "mort_condition_S_at_K5": 0.853,
     "mort_condition_S_at_K8": 0.994,
 }
 
@@ -68,6 +68,7 @@ STEELHEAD = (
     | _OLDER_FEEDING
     | OLDER_STARVATION
     | {
+        "trout_turbid_exp": -0.0868,  # gives the source's curve in the present equation
         "mort_terr_pred_D1": 5,
         "mort_terr_pred_V9": 200,
         "mort_terr_pred_H1": 500,
@@ -126,7 +127,8 @@ _GULLSPANG = _OLDER_FEEDING | {
     "trout_spawn_site_noise": 0.15,
     "trout_spawn_depth_table": ((0, 0), (15, 0.01), (40, 1), (50, 1), (120, 0)),
     "trout_spawn_vel_table": ((0, 0), (43, 1), (60, 1), (95, 0.6), (125, 0.1), (200, 0.1)),
-    **OLDER_STARVATION,
+    "mort_condition_S_at_K5": 0.675,
+    "mort_condition_S_at_K8": 0.994,
     "mort_terr_pred_D1": 50,
     "mort_terr_pred_L1": 30,
     "mort_terr_pred_L9": 50,

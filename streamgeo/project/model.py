@@ -130,7 +130,8 @@ class Project:
         given.check_owners("species", list(self.species))
 
         def applied(values: Any, owner: str | None) -> Any:
-            return given.apply(type(values), values.model_dump(exclude_unset=True), owner)
+            base = values.model_dump(exclude_unset=True)
+            return given.apply(type(values), base, owner, self._origins)
 
         settings = applied(self.settings, None)
         options = settings.inheritance, settings.maturity_length_is_fitness_length

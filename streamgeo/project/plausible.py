@@ -105,6 +105,9 @@ _BY_NAMES = {
     "reach_terr_pred_min": Plausible(0.5, 1),
     "reach_fish_pred_min": Plausible(0.05, 1),
     "reach_max_spawn_flow": Plausible(0.01, math.inf),
+    # Whether they fit the river is checked against its flows.
+    "reach_pass_up_min_flow reach_pass_up_max_flow": Plausible(0, math.inf),
+    "reach_pass_down_min_flow reach_pass_down_max_flow": Plausible(0, math.inf),
     "reach_shear_A": _or_off(2e-4, 0.2),
     # 9.999 stands in the files of a project without scour.
     "reach_shear_B": Plausible(0.1, 10),

@@ -11,7 +11,9 @@ from streamgeo.project.names import find_parameter
 from streamgeo.project.wording import listed
 
 # The parameters whose preset values changed in the version that added the setting below.
-_REVISED = re.compile(r"mort_(terr_pred|fish_pred|condition)_.*|trout_(ocean_surv_L|capture_R).")
+_REVISED = re.compile(
+    r"mort_(terr_pred|fish_pred|condition)_.*|trout_(ocean_surv_L.|capture_R.|turbid_exp)"
+)
 _ADDED_THEN = "pools-keep-water"
 
 

@@ -55,10 +55,10 @@ ODD_VALUES = {
 }
 
 
-def random_site(rng, is_uniform):
+def random_site(rng, is_uniform, shape=None, side=None):
     """A grid of squares. In a uniform one every cell is alike, so that options tie exactly."""
-    columns, rows = rng.integers(6, 40), rng.integers(2, 9)
-    side = rng.uniform(1, 4)
+    columns, rows = shape or (rng.integers(6, 40), rng.integers(2, 9))
+    side = side or rng.uniform(1, 4)
     x, y = (side * axis.ravel() for axis in np.mgrid[:columns, :rows])
 
     def per_cell(low, high):
@@ -170,4 +170,26 @@ def random_project(seed):
     )
     for name in rng.choice(list(ODD_VALUES), rng.integers(2, 9) * is_odd, replace=False):
         draft.override({name: rng.choice(ODD_VALUES[name])})
+    draft.override(further_options(seed))
     return draft.finish()
+
+
+def further_options(seed):
+    """Each in a few projects, and in varying company."""
+    options = [
+        {"trout-fitness-starvation": "straight"},
+        {"trout-hides-by-day": False},
+        {"pools-keep-water": True},
+        {"adjoining-reaches-only": True},
+        {"Upper.reach-pass-up-min-flow": 2, "Middle.reach-pass-down-max-flow": 2},
+        {"reach-exploitation-rate": 0.5, "reach-angling-seasons": [["12/1", "12/31", 1]]},
+        {"trout-prespawners-spawn": True, "daily-decisions-output": True},
+        {"Salmon.trout-returns-from-sea": True, "Steelhead.trout-returns-from-sea": True},
+    ]
+    chosen = np.random.default_rng([seed, 1]).random(len(options)) < 0.3
+    return {
+        name: v
+        for is_on, one in zip(chosen, options, strict=True)
+        if is_on
+        for name, v in one.items()
+    }

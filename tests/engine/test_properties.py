@@ -8,7 +8,8 @@ import xarray as xr
 
 import streamgeo as sg
 from streamgeo.engine.records import CAUSES, EGG_CAUSES, STAGES
-from tests.engine.random_projects import random_project
+from streamgeo.simulation import river
+from tests.engine.random_projects import random_project, random_site
 
 SEEDS = range(30)
 EVERYTHING = {
@@ -35,6 +36,25 @@ def test_the_tuned_and_the_plain_search_give_identical_runs(seed):
         xr.testing.assert_identical(
             plain[group].to_dataset(), full_result(seed)[group].to_dataset()
         )
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_ruling_out_blocks_gives_identical_runs(seed, monkeypatch):
+    expected = full_result(seed)
+    monkeypatch.setattr(river, "MOST_LISTED", seed % 3)
+    sifted = sg.run(random_project(seed).with_parameters(EVERYTHING), seed)
+    xr.testing.assert_identical(sifted["fish"].to_dataset(), expected["fish"].to_dataset())
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_ruling_out_groups_gives_identical_runs_on_a_fine_mesh(seed):
+    site = random_site(np.random.default_rng(seed), seed % 3 == 2, (210, 72), side=0.4)
+    project = random_project(seed).replace(site=site)
+    project = project.with_parameters(end_date="2001-12-14", trout_move_radius_max=6000)
+    tuned, plain = (sg.Simulation(project, seed=seed, search=one) for one in ("tuned", "plain"))
+    tuned.finish(), plain.finish()
+    assert tuned._machine.search.summary_bounds.any()
+    assert len(tuned.fish) and tuned.fish.equals(plain.fish)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

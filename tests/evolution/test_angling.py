@@ -114,7 +114,7 @@ def test_triggered_steps_share_the_days_effort():
     series = builders.make_series(hours, flow=5.0 + 5 * (np.arange(49) % 2), temperature=10.0)
     rules = {"reach_length": 200, "reach_angling_pressure": 15, "end_date": "2001-06-02"}
     schedule = builders.schedule_of(series, step_flow_change=0.1, **rules)
-    steps, effort = schedule.steps, schedule.conditions["angler_hours"][:, 0]
+    steps, effort = schedule.steps, schedule.conditions["angling_effort"][:, 0]
     assert (steps["phase"] == DAY).sum() > 20
     np.testing.assert_allclose(np.bincount(steps["day"], effort), [3, 3])
 

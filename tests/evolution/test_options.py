@@ -34,6 +34,7 @@ def test_a_fish_below_its_own_fitness_length_takes_risks_to_grow(is_target):
         "inheritance": True,
         "maturity_length_is_fitness_length": is_target,
         "reach_terr_pred_min": 0.999999,
+        "trout_hides_by_day": True,
         "trout_fitness_length": 5,
         "trout_spawn_min_length": 5,
         "trait_maturity_length_mean_female": 16.7,

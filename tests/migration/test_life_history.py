@@ -100,7 +100,7 @@ def test_regions_of_anadromy_are_those_of_figures_2_to_5():
 def test_a_thin_fish_that_does_not_grow_expects_to_stay_thin():
     thin = fish_record(STEELHEAD, 15.0, condition=0.8)
     thin["weight"] *= 0.8
-    expected = (0.999 * 0.992) ** 120 * 0.01 * 7100
+    expected = (0.999 * 0.994) ** 120 * 0.01 * 7100
     assert math.exp(log_anadromy_fitness(thin, STEELHEAD, 0.0, 0.999)) == pytest.approx(expected)
 
 
@@ -245,3 +245,40 @@ def test_facultative_fry_may_drift_down_only_in_their_first_days():
     simulation.finish(progress=False)
     # They emerge late on day 0, and move that dusk and once on each of days 1 and 2 at most.
     assert set(simulation.fish.query("age == 0")["reach"]) in ({"C"}, {"D"}, {"C", "D"})
+
+
+def stayers(**parameters):
+    """Age-1 fish that have no prospect at sea, from April until the season after next."""
+    no_sea = {"trout_ocean_offspring_female": 0, "trout_ocean_offspring_male": 0}
+    fish = [young(30, 20, species="steelhead", age=1)]
+    parameters = SPAWNING | ONLY_STEELHEAD | no_sea | {"trout_migrate_fitness_L1": 99} | parameters
+    return river(fish=fish, trout_migrate_fitness_L9=100, **parameters)
+
+
+@pytest.mark.filterwarnings("ignore::streamgeo.StreamgeoWarning")
+def test_prespawners_spawn_at_age_two_if_asked():
+    assert not len(table_of(run(stayers(days=280)), "redds"))
+    simulation = sg.Simulation(stayers(days=280, trout_returns_from_sea=True), seed=1)
+    redds = table_of(simulation.finish(), "redds")
+    females = simulation.fish.query("sex == 'female'")
+    assert sorted(redds["mother_id"]) == list(females.index)
+    assert set(redds["created"].dt.date.astype(str)) == {"2002-01-01"}
+    assert set(redds["eggs_laid"]) == {round(0.11 * 20**2.54 * 0.8)}
+    np.testing.assert_allclose(females["condition"], 0.8)
+    assert set(females["stage"]) == {"prespawner"}
+
+
+@pytest.mark.filterwarnings("ignore::streamgeo.StreamgeoWarning")
+def test_every_days_decision_is_reported_on_request():
+    """FA §3.2. The memory is full on 1 May, and 4 June is 180 days before the season."""
+    brief = table_of(run(stayers(days=70)), "decisions")
+    result = run(stayers(days=70, daily_decisions_output=True, events_output=True))
+    every = table_of(result, "decisions")
+    assert list(every["time"].dt.date.unique()) == list(
+        pd.date_range("2001-05-01", "2001-06-04").date
+    )
+    assert len(every) == 30 * 35
+    pd.testing.assert_frame_equal(
+        every.query("stage != 'juvenile'").reset_index(drop=True), brief.reset_index(drop=True)
+    )
+    assert (table_of(result, "events")["event"] == "decided").sum() == 30

@@ -20,7 +20,7 @@ from tests.migration.builders import (
     river,
     run,
 )
-from tests.model.builders import row_site, table_of
+from tests.model.builders import make_project, row_site, table_of
 
 SALMON, TROUT = "gullspang-salmon", "gullspang-trout"
 MIGRANTS = ("chinook-fall", "chinook-spring", "steelhead", SALMON, TROUT)
@@ -144,3 +144,11 @@ def test_superindividuals_split_at_new_year_whatever_their_length():
         simulation.advance_to(date)
         counts = simulation.fish.query("stage == 'juvenile'")["count"]
         assert (counts.max(), counts.sum()) == (most, 180)
+
+
+def test_a_starvation_line_that_is_set_replaces_a_presets_bend_below_it():
+    for name in ("brown-belagua", "steelhead"):
+        project = make_project(species=[name], mort_condition_S_at_K5=1)
+        assert project.species[name].mort_condition_S_at_K8 is None
+    with pytest.raises(sg.InputError, match="exceeds"):
+        make_project(mort_condition_S_at_K8=0.99).with_parameters(mort_condition_S_at_K5=1)

@@ -11,7 +11,7 @@ def test_anglers_fish_to_the_end_of_february():
     anglers = {"reach_angling_pressure": 6, "reach_length": 1000}
     seasons = [["1/1", "2/28", 1], ["3/1", "3/31", 0.5]]
     schedule = schedule_of(FEBRUARY_27_TO_MARCH_1, reach_angling_seasons=seasons, **anglers)
-    hours = schedule.conditions["angler_hours"][schedule.steps["phase"] == DAY]
+    hours = schedule.conditions["angling_effort"][schedule.steps["phase"] == DAY]
     assert hours.ravel().tolist() == [6, 6, 6, 3]
 
 

@@ -151,7 +151,7 @@ def test_a_write_that_fails_once_stops_the_run_and_leaves_no_gap(project, tmp_pa
         xr.testing.assert_equal(kept["population"].to_dataset(), first_rows)
 
 
-def test_a_run_that_lost_output_to_an_interrupt_never_counts_as_complete(project, monkeypatch):
+def test_an_interrupt_while_a_result_is_labelled_loses_nothing(project, monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
@@ -162,9 +162,7 @@ def test_a_run_that_lost_output_to_an_interrupt_never_counts_as_complete(project
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(recorder, "population_group", interrupted)
         simulation.result()
-    with pytest.raises(sg.InputError, match="output was lost"):
-        simulation.finish()
-    assert simulation.result().attrs["status"] == "incomplete"
+    assert simulation.finish()["population"].identical(sg.run(project, 1)["population"])
 
 
 def test_nothing_is_still_being_written_when_a_run_pauses(project, tmp_path):

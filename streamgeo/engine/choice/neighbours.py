@@ -105,7 +105,7 @@ def find_nearby_blocks(
 def _as_groups(search: Search, start: int, end: int) -> int:
     kept, last = start, -1
     for position in range(start, end):
-        first = search.nearby[np.uint64(position)] & -WIDTH
+        first = search.nearby[np.uint64(position)] // WIDTH * WIDTH
         search.nearby[np.uint64(kept)] = first
         kept += first != last
         last = first

@@ -48,6 +48,7 @@ def draft() -> Draft:
         )
     example.override(
         {
+            "adjoining-reaches-only": True,
             "census-days": ["3/1", "5/1"],
             "reach-drift-conc": 6e-10,
             "reach-search-prod": 1e-5,

@@ -1,22 +1,23 @@
-"""Real processes: local clusters, a separate scheduler, and workers and clients that are killed."""
+"""Threads, and real processes: clusters, a separate scheduler, and some that are killed."""
 
 import json
+import logging
 import os
 import signal
 import subprocess
 import sys
+import threading
 from contextlib import ExitStack, contextmanager, suppress
 
 import dask
 import psutil
 import pytest
 import xarray as xr
-from distributed import Client, WorkerPlugin
+from distributed import Client, LocalCluster, WorkerPlugin
 from distributed.diagnostics.plugin import SchedulerPlugin
 
 import streamgeo as sg
 from streamgeo.experiments import ensemble
-from streamgeo.experiments.members.cluster import local_client
 from streamgeo.io.stores.ensemble_store import EnsembleWriter
 from tests.experiments.stream import assert_same_runs, wait_until
 
@@ -42,37 +43,67 @@ def process(*arguments, **options):
         started.communicate()
 
 
+@contextmanager
+def local_client(workers):
+    """Worker processes that are started again when they die."""
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with (
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "600s"}),
+        LocalCluster(n_workers=workers, silence_logs=logging.CRITICAL, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
 def complete_members(path):
     if not path.exists():
         return 0
     return int((xr.open_zarr(path)["status"].to_numpy() == "complete").sum())
 
 
-def test_two_local_workers_agree_with_one_even_if_they_are_killed(project, expected, monkeypatch):
-    write, killed, addresses = EnsembleWriter.write, [], set()
+def test_two_workers_agree_with_one_even_if_they_are_killed(project, expected, monkeypatch):
+    write, killed = EnsembleWriter.write, []
     before = set(psutil.Process().children())
 
     def killing_write(self, *member):
         for child in set(psutil.Process().children()) - before if not killed else ():
-            if sockets := child.net_connections():
-                addresses.update(
-                    one.laddr.ip for one in sockets + psutil.Process().net_connections()
-                )
+            if child.net_connections():
                 child.kill()
                 killed.append(child)
         write(self, *member)
 
     monkeypatch.setattr(EnsembleWriter, "write", killing_write)
-    result = ensemble(project, **STUDY, workers=2)
+    with local_client(2) as two:
+        result = ensemble(project, **STUDY, client=two)
     assert len(killed) == 2
-    assert addresses == {"127.0.0.1"}
     assert result.attrs["status"] == "complete"
     assert_same_runs(expected, result)
 
 
+def test_threads_agree_with_a_cluster_and_need_neither_process_nor_port(
+    project, expected, monkeypatch
+):
+    write, me, seen = EnsembleWriter.write, psutil.Process(), set()
+    before = len(me.children()), len(me.net_connections())
+
+    def watched_write(self, *member):
+        assert len(me.children()) <= before[0] and len(me.net_connections()) <= before[1]
+        seen.update(one.name for one in member_threads())
+        write(self, *member)
+
+    monkeypatch.setattr(EnsembleWriter, "write", watched_write)
+    assert_same_runs(expected, ensemble(project, **STUDY, workers=3))
+    assert len(seen) == 3 and not member_threads()
+
+
+def member_threads():
+    return [one for one in threading.enumerate() if one.name.startswith("streamgeo-member")]
+
+
+@pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize("stop", ["kill", "Ctrl-C"][: 1 if os.name == "nt" else 2])
 def test_a_stopped_client_is_resumed(
-    project, project_file, expected, on, tmp_path, monkeypatch, stop
+    project, project_file, expected, on, tmp_path, monkeypatch, stop, workers
 ):
     out = tmp_path / "e.zarr"
     arguments = ["ensemble", project_file, "--out", out, "--replicates", 24, "--seed", 3]
@@ -80,13 +111,12 @@ def test_a_stopped_client_is_resumed(
     if stop == "Ctrl-C":
         # A process that is started in the background hands on that it ignores Ctrl-C.
         options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    with process("-m", "streamgeo", *arguments, "--workers", 1, **options) as command:
+    with process("-m", "streamgeo", *arguments, "--workers", workers, **options) as command:
         wait_until(lambda: complete_members(out) or command.poll() is not None)
         if stop == "kill":
             command.kill()
         else:
             os.killpg(command.pid, signal.SIGINT)
-        # The pipe closes only when the worker has ended too.
         messages = command.communicate(timeout=300)[1]
     if stop == "Ctrl-C":
         assert "--resume" in messages
@@ -164,21 +194,20 @@ def test_a_member_that_always_kills_its_worker_fails_alone(project):
         def setup(self, worker):
             plant()
 
-    with dask.config.set({"distributed.scheduler.allowed-failures": 0}), local_client(1, 1) as one:
+    with dask.config.set({"distributed.scheduler.allowed-failures": 0}), local_client(1) as one:
         one.register_plugin(Planter())
         with pytest.warns(sg.StreamgeoWarning, match="1 of 3 members failed.*worker died"):
             result = ensemble(project, vary={"latitude": [41, 42, 43]}, client=one)
     assert result["status"].to_numpy().tolist() == ["complete", "failed", "complete"]
 
 
-def test_a_script_without_a_main_guard_is_told_so(project_file, tmp_path):
+def test_a_script_needs_no_main_guard(project_file, tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
         "import sys\nimport streamgeo as sg\nfrom streamgeo.experiments import ensemble\n"
-        "ensemble(sg.load(sys.argv[1]), out='e.zarr')\n",
+        "ensemble(sg.load(sys.argv[1]), replicates=3, workers=2, out='e.zarr')\n",
         encoding="utf-8",
     )
     with process(script, project_file, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as started:
-        messages = started.communicate(timeout=600)[1]
-    assert 'under `if __name__ == "__main__":`' in messages.splitlines()[-1]
-    assert [path.name for path in tmp_path.iterdir()] == ["script.py"]
+        assert started.wait(timeout=600) == 0
+    assert complete_members(tmp_path / "e.zarr") == 3

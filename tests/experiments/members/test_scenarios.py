@@ -84,8 +84,11 @@ def test_a_cause_that_a_scenario_lacks_has_no_deaths():
     few, more = group(["heat"]), group(["angling", "heat"])
     layout = Layout({"population": _joined(_joined(None, few), more)}, [])
     assert layout.groups["population"]["cause"].to_numpy().tolist() == ["heat", "angling"]
-    assert layout.arrays({"population": few})["population", "deaths"].tolist() == [[4, 0]]
-    assert layout.arrays({"population": more})["population", "deaths"].tolist() == [[7, 4]]
+    for member, deaths in ((few, [[4, 0]]), (more, [[7, 4]])):
+        plain = {
+            n: (v.dims if v.ndim > 1 else v.dims[0], v.data) for n, v in member.variables.items()
+        }
+        assert layout.arrays({"population": plain})["population", "deaths"].tolist() == deaths
 
 
 def test_the_sample_study(samples, on):

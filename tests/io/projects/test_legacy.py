@@ -3,7 +3,7 @@ import datetime as dt
 import numpy as np
 import pytest
 
-from streamgeo.schedule.angling import DAY, angler_hours
+from streamgeo.schedule.angling import DAY, angling_effort
 from tests.io.projects.editing import content, load
 
 
@@ -61,9 +61,8 @@ def test_parameters_of_the_same_meaning_are_carried_with_their_units(legacy):
 def test_namesakes_from_other_equations_are_not_copied(legacy):
     project = project_of(legacy)
     trout, salmon = project.species.values()
-    # The manual's values (§14.3), not the files' 0.07, -0.07 and 150.
-    assert (trout.trout_resp_C, trout.trout_turbid_exp) == (0.002, -0.116)
-    assert trout.mort_terr_pred_D9 == 200
+    # The manual's value (§14.3), not the file's 0.07.
+    assert trout.trout_resp_C == 0.002
     # inSALMO 7's quadratic, not the file's power law.
     assert (salmon.redd_devel_A, salmon.redd_devel_B) == (0.0019, 0.0005)
 
@@ -94,7 +93,7 @@ def test_monthly_anglers_fish_on_every_day_of_a_leap_year(legacy):
     legacy.edit("REACHEND", "reachLength 500\nREACHEND", "Reach.Setup")
     dates = np.arange("2020-01-01", "2021-01-01", dtype="datetime64[D]")
     steps = np.rec.fromarrays([range(366), [0.5] * 366, [DAY] * 366], names="day,length,phase")
-    hours = angler_hours(steps, dates, project_of(legacy).reaches["Upper"])
+    hours = angling_effort(steps, dates, project_of(legacy).reaches["Upper"])
     assert hours == pytest.approx([0.5 * day.month for day in dates.tolist()], rel=1e-5)
 
 

@@ -53,7 +53,13 @@ def carry_species(
     draft.add_species(species.name, preset)
     transfer = Transfer(draft, "species", species.name, f"the preset {preset}", values)
     transfer.copy(values, vocabulary.SPECIES)
-    for step in (_derive_growth, _derive_tables, _derive_eggs_and_fry, carry_risks):
+    for step in (
+        _derive_growth,
+        _derive_turbidity,
+        _derive_tables,
+        _derive_eggs_and_fry,
+        carry_risks,
+    ):
         with draft.problems.gather():
             step(transfer, values)
     transfer.copy(model, {"juvenileSuperindividualRatio": "trout-superind-max-rep"})
@@ -106,6 +112,18 @@ def _derive_growth(transfer: Transfer, values: Values) -> None:
                 "trout-fitness-length", values.number(target), values.origin(target), how
             )
             break
+
+
+def _derive_turbidity(transfer: Transfer, values: Values) -> None:
+    """The minimum cut the curve off, and is now its asymptote, so the exponent must be steeper."""
+    transfer.copy(values, {"fishTurbidMin": "trout-turbid-min"})
+    least = values.number("fishTurbidMin") if "fishTurbidMin" in values else 0.1
+    if "fishTurbidExp" in values and 0 <= least < 1:
+        left = 0.25 / 0.9  # of the way from the minimum to clear water
+        steeper = math.log(left) / math.log(least + (1 - least) * left)
+        how = "fishTurbidExp, steepened so that the two curves cross"
+        rate = round(values.number("fishTurbidExp") * steeper, 4)
+        transfer.derive("trout-turbid-exp", rate, values.origin("fishTurbidExp"), how)
 
 
 def _derive_tables(transfer: Transfer, values: Values) -> None:

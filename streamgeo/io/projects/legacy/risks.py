@@ -58,7 +58,11 @@ def _derive_starvation(transfer: Transfer, values: Values) -> None:
             f"mortFishConditionK1 ({low:g}) is not between 0 and mortFishConditionK9 ({high:g})."
         )
         raise InputError(cause, "Correct one of them.", *origin)
-    for name, condition in (("K5", 0.5), ("K8", 0.8)):
-        survival = (1 + math.tanh(_LOG_9 * ((condition - low) / (high - low) - 0.5))) / 2
-        how = f"the logistic curve of mortFishConditionK1 and K9, at condition {condition}"
+    at_low, at_bend = (
+        (1 + math.tanh(_LOG_9 * ((condition - low) / (high - low) - 0.5))) / 2
+        for condition in (0.6, 0.8)
+    )
+    # 0.6 is the condition of a spent adult, and few fish live to fall further.
+    how = "of the broken line that meets mortFishCondition's curve at conditions 0.6 and 0.8"
+    for name, survival in {"K5": max(1.5 * at_low - 0.5 * at_bend, 0), "K8": at_bend}.items():
         transfer.derive(f"mort-condition-S-at-{name}", round(survival, 4), origin, how)

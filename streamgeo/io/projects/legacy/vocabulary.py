@@ -103,7 +103,6 @@ PREDATORS = {"mortFishTerrPred": "terr", "mortFishAqPred": "fish"}
 REASONS = {
     "fishResp": "respiration depended otherwise on temperature and on speed",
     "fishMoveDist": "the radius was a power of length, and is now a logistic curve",
-    "fishTurbid(Exp|Min)": "the minimum cut the curve off, and is now its asymptote",
     "fishSpawnMaxFlowChange": "the change in flow is now relative to the lowest of two days",
     "mortFish(Terr|Aq)PredF": "fish now lower their risk by hiding, not by feeding less long",
     "mortFishTerrPredT|mortFishAqPredU": "turbidity now protects by dimming the light",
