@@ -1,9 +1,9 @@
-"""Times a whole study on the River Architect reach. The figures are in docs/studies.md.
+"""Times a whole study on the River Architect reach. The figures are in docs/performance.md.
 
-    python studies/river_architect_study.py FOLDER
+    python -m studies.river_architect_study FOLDER
 
-Needs STREAMGEO_TEST_DATA. The hydraulics are real. No gauge or survey belongs to them, so Python
-makes up those two files; the rest is done by the commands that a user would type.
+Needs STREAMGEO_TEST_DATA. The hydraulics are real. No gauge or survey belongs to them, so those
+two files are made up.
 """
 
 import argparse
@@ -13,17 +13,20 @@ import sys
 import time
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import streamgeo as sg
+from streamgeo.simulation.machine import Machine
 from streamgeo.sites.examples.weather import synthetic_series
 from streamgeo.survey import electrofish
 
 # Those that the publisher, or the site's own check, finds at fault.
 FAULTY_FLOWS = {550, 7750, 8250, 8750, 9250, 9750, 88053}
+CELL_AREA = 25.5  # m2
 SURVEYS = ["2011-09-15", "2012-09-15", "2013-09-15"]
 TRUTH = {"reach-drift-conc": 4e-10, "reach-terr-pred-min": 0.94, "trout-spawn-egg-viability": 0.3}
 PROJECT = """
-site = "site.zarr"
+site = "site-25.5.zarr"
 series = "gauge.csv"
 start-date = 2010-10-01
 end-date = 2020-09-30
@@ -85,7 +88,10 @@ def command(folder, *arguments):
     )
 
 
-def build_site(folder):
+def site_of(folder, cell_area):
+    path = folder / f"site-{cell_area:g}.zarr"
+    if path.exists():
+        return path
     rasters = Path(os.environ["STREAMGEO_TEST_DATA"], "hydraulics", "river_architect").resolve()
     rows = [
         f"{flow},{depth},{depth.with_name('u' + depth.name[1:])}"
@@ -94,7 +100,8 @@ def build_site(folder):
     ]
     (folder / "RUNS.csv").write_text("\n".join(["flow (cfs),depth,velocity", *rows, ""]), "utf-8")
     units = "--length-unit", "ft", "--grain-unit", "ft", "--grain-size", rasters / "dmean.tif"
-    command(folder, "build-site", "RUNS.csv", "--cell-area", 25.5, *units, "--out", "site.zarr")
+    command(folder, "build-site", "RUNS.csv", "--cell-area", cell_area, *units, "--out", path.name)
+    return path
 
 
 def make_up_records(folder):
@@ -108,21 +115,41 @@ def make_up_records(folder):
     sheet.to_csv(folder / "catch.csv", index=False)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
-    warnings.simplefilter("ignore", sg.StreamgeoWarning)
+def prepare(folder):
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "project.toml").write_text(PROJECT, "utf-8")
     (folder / "study.toml").write_text(STUDY, "utf-8")
-    if not (folder / "site.zarr").exists():
-        build_site(folder)
+    site_of(folder, CELL_AREA)
     make_up_records(folder)
-    started = time.perf_counter()
-    command(folder, "study", "study.toml", "--out", "results", "--workers", 2, "--overwrite")
-    print(f"The study took {(time.perf_counter() - started) / 60:.1f} minutes.")
+
+
+def timed_study(folder):
+    """Also says how much of the processor's time the engine took, and for how many steps of fish."""
+    calls, run_engine = [], Machine._run_engine
+
+    def timed(machine, last_step):
+        began, before = time.thread_time(), machine.progress["agent_steps"]
+        run_engine(machine, last_step)
+        calls.append((time.thread_time() - began, machine.progress["agent_steps"] - before))
+
+    started, used = time.perf_counter(), time.process_time()
+    with mock.patch.object(Machine, "_run_engine", timed):
+        print(
+            sg.study(
+                folder / "study.toml", out=folder / "results", workers=2, overwrite=True
+            ).answer
+        )
+    wall, used = time.perf_counter() - started, time.process_time() - used
+    engine, steps = map(sum, zip(*calls, strict=True))
+    print(
+        f"{wall / 60:.1f} minutes, with {used / wall:.2f} cores busy and {engine / used:.0%} in the engine"
+    )
+    print(f"{steps / 1e6:,.0f} million agent-steps at {engine / steps * 1e6:.2f} µs")
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    warnings.simplefilter("ignore", sg.StreamgeoWarning)
+    prepare(folder := parser.parse_args().folder)
+    timed_study(folder)

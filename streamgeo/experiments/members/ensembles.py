@@ -198,9 +198,13 @@ def ensemble_plan(
     return plan, layout
 
 
+def planned_goal(plan: Plan) -> Goal:
+    return Goal(warm_up=plan.project.settings.census_years_to_skip)._replace(**plan.goal)
+
+
 def check_goal(plan: Plan, layout: Layout) -> None:
     """Refuse, before anything runs, a goal that could not be measured."""
-    goal = Goal(warm_up=plan.project.settings.census_years_to_skip)._replace(**plan.goal)
+    goal = planned_goal(plan)
     with about("The goal"), held_findings():
         output = Output.find(layout.groups, goal.variable, goal.age, goal.species, goal.reach)
         output.rows_after(layout.groups, goal.warm_up or 0)

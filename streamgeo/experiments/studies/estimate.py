@@ -7,7 +7,7 @@ from streamgeo.findings.finding import held_findings
 from streamgeo.project.model import Project
 
 _TRIAL_DAYS = 365
-_SECONDS_TO_STORE = 0.15  # for each member
+_SECONDS_TO_STORE = 0.03  # for each member
 
 
 def seconds_per_run(project: Project) -> float:

@@ -15,11 +15,11 @@ from streamgeo.experiments.calibration.calibrating import Calibrator
 from streamgeo.experiments.calibration.result import POSTERIOR_FILE, Calibration
 from streamgeo.experiments.calibration.trials import Stores
 from streamgeo.experiments.decisions.comparison import compare, judged_futures
-from streamgeo.experiments.decisions.goal import Goal, goal_of
+from streamgeo.experiments.decisions.goal import goal_of
 from streamgeo.experiments.decisions.pairs import baselines
 from streamgeo.experiments.decisions.precision import run_to_precision
 from streamgeo.experiments.decisions.study_file import read_study_file
-from streamgeo.experiments.members.ensembles import ensemble_plan
+from streamgeo.experiments.members.ensembles import ensemble_plan, planned_goal
 from streamgeo.experiments.members.plan import Plan
 from streamgeo.experiments.members.runner import Runner
 from streamgeo.experiments.studies import answer, estimate, reading
@@ -138,15 +138,13 @@ class _Stages:
             if self.plan.design.varied:
                 cause = "A search cannot be crossed with [vary]."
                 raise InputError(cause, "Give the values as draws.", *tables.search.origin)
-            if (goal := Goal(**self.plan.goal)).is_loss:
+            if (goal := planned_goal(self.plan)).is_loss:
                 cause = f"A search keeps a share of the goal, but {goal.variable} is a loss."
                 raise InputError(cause, "Choose such as biomass.", *tables.search.origin)
             self._reference = Reference(self.plan, self._arguments)
             river, replicates = self._reference.river, self.plan.replicates
-            skipped = Goal(**self.plan.goal).warm_up
-            skipped = project.settings.census_years_to_skip if skipped is None else skipped
             self._rules, self._budget = reading.read_search(
-                tables.search, river, replicates, skipped
+                tables.search, river, replicates, goal.warm_up or 0
             )
             done = folder.finished_runs(SEARCH, self._search_key())
             self._waiting[SEARCH] = max(self._budget.runs - done, 0)

@@ -97,7 +97,9 @@ def read_survey(
     """
     options = {"date_order": date_order, "decimal": decimal}
     by = [by] if isinstance(by, str) else list(by or ())
-    by += ["species"] * (not isinstance(species, str) and len(species or ()) > 1)
+    by += ["species"] * (
+        not isinstance(species, str) and len(() if species is None else species) > 1
+    )
     with recorded_findings() as findings:
         field = open_sheet(source, columns, by, sheet=sheet, **options)
         field, rows = _read_rows(field, species, months, length_unit)
