@@ -22,7 +22,19 @@ class Origin(NamedTuple):
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message gives the file, line, cause and remedy."""
+    """Input that cannot be used. The message gives the file, line, cause and remedy.
+
+    Parameters
+    ----------
+    cause
+        What is wrong.
+    remedy
+        What to do about it.
+    file
+        The file at fault, if any.
+    line
+        Its line, from 1.
+    """
 
     # The single problems, when this error lists several.
     parts: tuple["InputError", ...] = ()

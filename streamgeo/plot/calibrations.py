@@ -36,6 +36,10 @@ def fit(calibration: Calibration, pattern: str | None = None, *, ax: Axes | None
         out, every target is shown as the ratio of simulated to observed.
     ax
         The axes to draw on, which are returned.
+
+    Returns
+    -------
+    The axes.
     """
     table = _checked(calibration).fit
     if pattern is None:
@@ -83,6 +87,10 @@ def hindcast(
         A kind of target, as named in `calibration.scores`; by default the first.
     ax
         The axes to draw on, which are returned.
+
+    Returns
+    -------
+    The axes.
     """
     table, scores = _checked(calibration).predictions, calibration.scores
     if table is None or scores is None:
@@ -190,6 +198,10 @@ def posterior(calibration: Calibration, *, ax: Axes | None = None) -> Axes:
         What `experiments.calibrate` returned. Its first eight parameters are shown.
     ax
         The axes to fill, which are returned. The panels are their `child_axes`.
+
+    Returns
+    -------
+    The axes.
     """
     names = list(_checked(calibration).parameters)[:MOST_PARAMETERS]
     is_drawn, ranking = calibration.posterior is not None, calibration.ranking[::-1]

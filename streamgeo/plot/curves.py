@@ -38,11 +38,26 @@ def growth(
     ax: Axes | None = None,
     **conditions: Any,
 ) -> Axes:
-    """The daily growth of a lone fish in each activity, against one condition.
+    """The daily growth (g) of a lone fish in each activity. A line ends at the fish's top speed.
 
-    `against` and `conditions` are arguments of `streamgeo.responses`, and `values` are those of
-    `against`. Unless given, the fish is 10 cm long, in water 0.5 m deep at 0.3 m/s and 12 degC.
-    A line ends where the fish cannot swim fast enough.
+    Parameters
+    ----------
+    project
+        What `streamgeo.load` returns.
+    against
+        What varies: "length" (cm), "depth" (m), "velocity" (m/s), "temperature" (degC) or another
+        condition of `streamgeo.responses`.
+    values
+        The values of `against`, in its unit; by default a usual range.
+    ax
+        The matplotlib axes to draw on; by default new ones.
+    **conditions
+        The other conditions, and the species and reach. Unless given, the fish is 10 cm long, in
+        water 0.5 m deep at 0.3 m/s and 12 degC.
+
+    Returns
+    -------
+    The axes.
     """
     found, title = _responses(project, against, values, conditions)
     ax = style.axes(ax)
@@ -64,8 +79,28 @@ def survival(
 ) -> Axes:
     """The daily probability of surviving each risk, and all of them, against one condition.
 
-    `activity` is "drift", "search" or "hide". The other arguments are those of `growth`. A risk
-    that stays below 1 in 100,000 a day gets no line of its own.
+    A risk that stays below 1 in 100,000 a day gets no line of its own.
+
+    Parameters
+    ----------
+    project
+        What `streamgeo.load` returns.
+    against
+        What varies: "length" (cm), "depth" (m), "velocity" (m/s), "temperature" (degC) or another
+        condition of `streamgeo.responses`.
+    activity
+        "drift", "search" or "hide".
+    values
+        The values of `against`, in its unit; by default a usual range.
+    ax
+        The matplotlib axes to draw on; by default new ones.
+    **conditions
+        The other conditions, and the species and reach. Unless given, the fish is 10 cm long, in
+        water 0.5 m deep at 0.3 m/s and 12 degC.
+
+    Returns
+    -------
+    The axes.
     """
     doing = style.ACTIVITY_NAMES[one_of("activity", activity, style.ACTIVITY_NAMES)]
     found, title = _responses(project, against, values, conditions)

@@ -39,10 +39,29 @@ def ranking(
     ----------
     ensemble
         An ensemble or its path, or what `streamgeo.study` returned, whose rule is ranked too.
-    output, age, species, reach, warm_up, baseline, confidence, keep
-        As for `experiments.compare`, whose numbers these are. By default they are the goal's.
+    output
+        The variable to measure, such as "abundance" or "deaths:stranding". By default it is the
+        goal's, or else "biomass".
+    age
+        Such as 1, or "1+" for 1 and older; by default the goal's, or all.
+    species
+        Its name in the project; by default the goal's, or all.
+    reach
+        Its name in the project; by default the goal's, or all.
+    warm_up
+        Whole years to leave out; by default the goal's, or census-years-to-skip.
+    baseline
+        The scenario to compare with; by default the first.
+    confidence
+        The share that an interval should hold; by default 0.95.
+    keep
+        The share of the baseline that a future must have to count as kept; by default 0.9.
     ax
         The axes to draw on, which are returned.
+
+    Returns
+    -------
+    The axes.
     """
     fish = {"variable": output, "age": age, "species": species, "reach": reach, "warm_up": warm_up}
     with compared(ensemble, **fish, baseline=baseline, confidence=confidence, keep=keep) as found:
@@ -130,10 +149,29 @@ def frontier(
     ----------
     ensemble
         An ensemble or its path, or what `streamgeo.study` returned.
-    output, age, species, reach, warm_up, baseline, confidence, keep
-        As for `experiments.compare`. The search's curve is shown only with the study's own goal.
+    output
+        The variable to measure, such as "abundance" or "deaths:stranding". By default it is the
+        goal's, or else "biomass". The search's curve is shown only with the goal's.
+    age
+        Such as 1, or "1+" for 1 and older; by default the goal's, or all.
+    species
+        Its name in the project; by default the goal's, or all.
+    reach
+        Its name in the project; by default the goal's, or all.
+    warm_up
+        Whole years to leave out; by default the goal's, or census-years-to-skip.
+    baseline
+        The scenario to compare with; by default the first.
+    confidence
+        The share that an interval should hold; by default 0.95.
+    keep
+        The share of the baseline that a future must have to count as kept; by default 0.9.
     ax
         The axes to draw on, which are returned.
+
+    Returns
+    -------
+    The axes.
     """
     fish = {"variable": output, "age": age, "species": species, "reach": reach, "warm_up": warm_up}
     with compared(ensemble, **fish, baseline=baseline, confidence=confidence, keep=keep) as found:

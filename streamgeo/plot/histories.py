@@ -43,9 +43,15 @@ def population(
 
     Parameters
     ----------
+    result
+        What `streamgeo.run` returned, or its path.
     output
         A variable by age, such as "biomass" or "mean_length". Counts are summed over the species
         and reaches, means are weighted by abundance, and deaths and catches accumulate.
+    species
+        Its name in the project; by default all.
+    reach
+        Its name in the project; by default all.
     log
         Whether the scale is logarithmic, as it is by default for abundance. A line then breaks
         where there are no fish. On a linear scale, what adds up is stacked.
@@ -54,6 +60,19 @@ def population(
         then of one age.
     river
         Whether to give the lower part of the axes' space to flow and temperature.
+    ax
+        The matplotlib axes to draw on; by default new ones.
+
+    Returns
+    -------
+    The axes.
+
+    Examples
+    --------
+    >>> import streamgeo as sg
+    >>> project = sg.load("trout", {"end-date": "2010-10-10"})
+    >>> axes = sg.plot.population(sg.run(project, seed=1), "biomass")
+    >>> axes.figure.savefig("biomass.png")
     """
     with source.opened(result, RUN) as tree:
         groups = source.as_members(tree)
@@ -182,7 +201,23 @@ def outmigration(
     species: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Fish that left the river, stacked by day, week, month or year as the run's length allows."""
+    """Fish that left the river, stacked by day, week, month or year as the run's length allows.
+
+    Parameters
+    ----------
+    result
+        What `streamgeo.run` returned, or its path.
+    by
+        "length", "stage" or "natal_reach".
+    species
+        Its name in the project; by default all.
+    ax
+        The matplotlib axes to draw on; by default new ones.
+
+    Returns
+    -------
+    The axes.
+    """
     name, dimension = {
         "length": ("outmigrants", "length_class"),
         "stage": ("outmigrants_by_stage", "stage"),
@@ -247,7 +282,23 @@ def traits(
     species: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A trait's mean genotype with its spread, that of the breeders, and its mean phenotype."""
+    """A trait's mean genotype with its spread, that of the breeders, and its mean phenotype.
+
+    Parameters
+    ----------
+    result
+        What `streamgeo.run` returned, or its path.
+    trait
+        "maturity_length", "emergence_length" or "neutral".
+    species
+        Its name in the project, which is needed only if there are several.
+    ax
+        The matplotlib axes to draw on; by default new ones.
+
+    Returns
+    -------
+    The axes.
+    """
     name = one_of("trait", str(trait).replace("-", "_"), _TRAITS)
     with source.opened(result, RUN) as tree:
         data = source.group_of(tree, "population")

@@ -43,6 +43,10 @@ def hydraulics(
         The wetted area (m2), the mean depth over it (m), or the water's mean velocity (m/s).
     ax
         The axes to draw on, which are returned.
+
+    Returns
+    -------
+    The axes.
     """
     if (cells := source.site_of(site)) is None:
         raise InputError("This is not a site.", "Give a site, its path, or a project.")
@@ -88,6 +92,10 @@ def series(
         Whether to lay the years over each other, as their median and extremes on each day.
     ax
         The axes to draw on, which are returned.
+
+    Returns
+    -------
+    The axes.
     """
     project = as_project(project)
     reach = one_of("reach", reach, project.reaches)

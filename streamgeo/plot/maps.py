@@ -45,6 +45,8 @@ def cell_map(
 
     Parameters
     ----------
+    result
+        A result, a site or a project, or the path of one.
     variable
         "depth", "velocity" or another variable of the cells; "fish_density"; or one number per
         cell, which a DataArray labels by its `long_name` and `units`.
@@ -52,10 +54,26 @@ def cell_map(
         Of a run: a date, and "dawn", "day", "dusk" or "night". By default the last mapped day.
     flow
         Of a site: one of its table flows (m3/s). By default the middle one.
+    age
+        Such as 1, or "1+" for 1 and older; by default all.
+    species
+        Its name in the project; by default all.
+    reach
+        Its name in the project; by default all.
+    fish
+        Whether to draw a dot for the fish of each age in a cell.
+    redds
+        Whether to mark the cells with live redds.
     photo
         A georeferenced image, such as a GeoTIFF, which shows wherever the cells are dry.
     limits, cmap
         The ends of the colour scale, and a matplotlib colour map.
+    ax
+        The matplotlib axes to draw on; by default new ones.
+
+    Returns
+    -------
+    The axes.
     """
     look: dict[str, Any] = {"fish": fish, "redds": redds, "photo": photo, "limits": limits}
     look |= {"cmap": cmap, "ax": ax}
@@ -112,10 +130,44 @@ def animate(
     overwrite: bool = False,
     ax: Axes | None = None,
 ) -> FuncAnimation:
-    """The maps of a run from `start` to `end`, as an animation that plays in a notebook.
+    """The maps of a run as an animation. Past 150 maps, they are thinned evenly, with a warning.
 
-    `phase` is "day" unless given, and "all" shows every phase. `out` is a .gif to write. The other
-    arguments are those of `cell_map`. Past 150 maps, they are thinned evenly, with a warning.
+    Parameters
+    ----------
+    result
+        What `streamgeo.run` returned, or its path.
+    variable
+        "depth" (m), "velocity" (m/s), another variable of the cells, or "fish_density".
+    start
+        The first date; by default that of the run.
+    end
+        The last date.
+    phase
+        "dawn", "day", "dusk", "night" or "all"; by default "day".
+    age
+        Such as 1, or "1+" for 1 and older; by default all.
+    species
+        Its name in the project; by default all.
+    reach
+        Its name in the project; by default all.
+    photo
+        A georeferenced image, such as a GeoTIFF, which shows wherever the cells are dry.
+    limits
+        The two ends of the colour scale, in the variable's unit.
+    cmap
+        The name of a matplotlib colour map.
+    frames_per_second
+        The speed of the animation.
+    out
+        A .gif file to write.
+    overwrite
+        Whether to replace what is already at that path.
+    ax
+        The matplotlib axes to draw on; by default new ones.
+
+    Returns
+    -------
+    A matplotlib animation, which plays in a notebook.
     """
     path = None if out is None else checked_file(out, (".gif",), overwrite)
     if not 0 < frames_per_second <= 50:

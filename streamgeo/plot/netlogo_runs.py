@@ -46,6 +46,10 @@ def netlogo(
         The class of fish. What is left out is chosen where the two programs are furthest apart.
     ax
         The axes to draw on, which are returned.
+
+    Returns
+    -------
+    The axes.
     """
     if not isinstance(comparison, NetLogoComparison):
         remedy = "Give what experiments.compare_netlogo returned."

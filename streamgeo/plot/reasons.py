@@ -40,10 +40,25 @@ def why(
         An ensemble or its path, or what `streamgeo.study` returned.
     scenario
         Its name, as `ranking` shows it. By default it is the last in the ranking.
-    output, age, species, reach, warm_up, baseline
-        As for `experiments.why`, whose numbers these are.
+    output
+        The variable to measure, such as "abundance" or "deaths:stranding". By default it is the
+        goal's, or else "biomass".
+    age
+        Such as 1, or "1+" for 1 and older; by default the goal's, or all.
+    species
+        Its name in the project; by default the goal's, or all.
+    reach
+        Its name in the project; by default the goal's, or all.
+    warm_up
+        Whole years to leave out; by default the goal's, or census-years-to-skip.
+    baseline
+        The scenario to compare with; by default the first.
     ax
         The axes to draw on, which are returned.
+
+    Returns
+    -------
+    The axes.
     """
     fish = {"variable": output, "age": age, "species": species, "reach": reach, "warm_up": warm_up}
     with compared(ensemble, **fish, baseline=baseline) as found:
@@ -117,12 +132,27 @@ def uncertainty(
     ----------
     ensemble
         An ensemble or its path, or what `streamgeo.study` returned.
+    output
+        The variable to measure, such as "abundance" or "deaths:stranding". By default it is the
+        goal's, or else "biomass".
     of
         Whether it is the spread of single "futures", or the doubt about the long-run "mean".
-    output, age, species, reach, warm_up, baseline
-        As for `experiments.uncertainty`, whose numbers these are.
+    age
+        Such as 1, or "1+" for 1 and older; by default the goal's, or all.
+    species
+        Its name in the project; by default the goal's, or all.
+    reach
+        Its name in the project; by default the goal's, or all.
+    warm_up
+        Whole years to leave out; by default the goal's, or census-years-to-skip.
+    baseline
+        The scenario to compare with; by default the first.
     ax
         The axes to draw on, which are returned.
+
+    Returns
+    -------
+    The axes.
     """
     fish = {"variable": output, "age": age, "species": species, "reach": reach, "warm_up": warm_up}
     one_of("doubt", of, ("futures", "mean"))

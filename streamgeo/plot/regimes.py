@@ -45,6 +45,10 @@ def hydrographs(
         condition.
     ax
         The axes to draw on, which are returned.
+
+    Returns
+    -------
+    The axes.
     """
     view = one_of("view", view, ("driest", "median", "duration"))  # type: ignore[assignment]
     with source.opened(ensemble, ENSEMBLE) as tree:

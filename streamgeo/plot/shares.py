@@ -34,7 +34,23 @@ def activity(
     """The share of fish that feed or hide in each light phase, over all outputs of the run.
 
     By default a run records only its nights: set file-output-units to "steps" for all phases.
-    `age` is such as 1, or "1+" for 1 and older.
+
+    Parameters
+    ----------
+    result
+        What `streamgeo.run` returned, or its path.
+    age
+        Such as 1, or "1+" for 1 and older; by default all.
+    species
+        Its name in the project; by default all.
+    reach
+        Its name in the project; by default all.
+    ax
+        The matplotlib axes to draw on; by default new ones.
+
+    Returns
+    -------
+    The axes.
     """
     with source.opened(result, RUN) as tree:
         data = source.chosen(source.group_of(tree, "population"), "abundance", age, species, reach)
@@ -81,6 +97,25 @@ def deaths(
     """Causes of death: their shares at each age (the default), or numbers in each year of the run.
 
     Of an ensemble it gives their shares in each scenario, with the mean deaths per member.
+
+    Parameters
+    ----------
+    result
+        The result of a run or an ensemble, or its path.
+    by
+        "age" or "year".
+    age
+        Such as 1, or "1+" for 1 and older; by default all.
+    species
+        Its name in the project; by default all.
+    reach
+        Its name in the project; by default all.
+    ax
+        The matplotlib axes to draw on; by default new ones.
+
+    Returns
+    -------
+    The axes.
     """
     with source.opened(result, RUN, ENSEMBLE) as tree:
         whole = source.group_of(tree, "population")
@@ -109,7 +144,23 @@ def deaths(
 def redd_fates(
     result: Result, *, species: str | None = None, reach: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """What became of the eggs laid in each year of a run, or in each scenario of an ensemble."""
+    """What became of the eggs laid in each year of a run, or in each scenario of an ensemble.
+
+    Parameters
+    ----------
+    result
+        The result of a run or an ensemble, or its path.
+    species
+        Its name in the project; by default all.
+    reach
+        Its name in the project; by default all.
+    ax
+        The matplotlib axes to draw on; by default new ones.
+
+    Returns
+    -------
+    The axes.
+    """
     with source.opened(result, RUN, ENSEMBLE) as tree:
         redds, title = source.group_of(tree, "redds"), source.subject(tree, None, species, reach)
         if source.is_ensemble(tree):

@@ -50,8 +50,16 @@ def scenarios(
 
     Parameters
     ----------
-    output, age, species, reach
-        As for `experiments.measure`. Deaths, outmigrants and catches accumulate.
+    ensemble
+        What `streamgeo.ensemble` returned, or its path.
+    output
+        The variable, such as "abundance". Deaths, outmigrants and catches accumulate.
+    age
+        Such as 1, or "1+" for 1 and older; by default all.
+    species
+        Its name in the project; by default all.
+    reach
+        Its name in the project; by default all.
     band
         The central share of members that the band spans. It is their spread, and not the
         uncertainty of their mean, which `comparison` shows.
@@ -59,6 +67,12 @@ def scenarios(
         Whether to show only the censuses, which takes out the seasons.
     only
         The names of the scenarios to show. Past eight lines, parameter sets are pooled.
+    ax
+        The matplotlib axes to draw on; by default new ones.
+
+    Returns
+    -------
+    The axes.
     """
     if not 0 <= band <= 1:
         raise InputError(f"The band is {band}.", "Give a fraction, such as 0.9.")
@@ -110,7 +124,35 @@ def comparison(
     difference: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
-    """The means and intervals of `experiments.compare`, or its paired differences."""
+    """The means and intervals of `experiments.compare`, or its paired differences.
+
+    Parameters
+    ----------
+    ensemble
+        What `streamgeo.ensemble` returned, or its path.
+    output
+        The variable to measure, such as "abundance" or "deaths:stranding".
+    age
+        Such as 1, or "1+" for 1 and older; by default all.
+    species
+        Its name in the project; by default all.
+    reach
+        Its name in the project; by default all.
+    warm_up
+        Whole years to leave out; by default the goal's, or census-years-to-skip.
+    baseline
+        The scenario to compare with; by default the first.
+    confidence
+        The share that an interval should hold; by default 0.95.
+    difference
+        Whether to draw the differences from the baseline.
+    ax
+        The matplotlib axes to draw on; by default new ones.
+
+    Returns
+    -------
+    The axes.
+    """
     with source.opened(ensemble, ENSEMBLE) as tree:
         table = compare(
             tree,
@@ -146,7 +188,21 @@ def comparison(
 
 
 def sensitivity(table: pd.DataFrame, *, most: int = 20, ax: Axes | None = None) -> Axes:
-    """The `most` influential parameters in a table from `experiments.sensitivity`, as bars."""
+    """The most influential parameters, as bars.
+
+    Parameters
+    ----------
+    table
+        What `experiments.sensitivity` returned.
+    most
+        How many parameters to show.
+    ax
+        The matplotlib axes to draw on; by default new ones.
+
+    Returns
+    -------
+    The axes.
+    """
     rank = next((name for name in _INDICES if name in getattr(table, "columns", ())), None)
     if rank is None:
         remedy = "Give the table that experiments.sensitivity returned."

@@ -32,6 +32,18 @@ class Project:
     """A site, its series, parameters and fish. Get one from `streamgeo.load`.
 
     A project never changes: `with_parameters` and `replace` return a new one.
+
+    Attributes
+    ----------
+    name
+        Its title in results and reports.
+    site, series
+        The cells with their hydraulics and cover, and flow (m3/s), temperature (degC) and turbidity
+        (NTU) through time, as xarray datasets.
+    settings, reaches, species
+        The parameters of the run, and those of each reach and species by its name.
+    initial_population, stocking, arrivals
+        The rows of fish that enter the run.
     """
 
     name: str
@@ -69,7 +81,27 @@ class Project:
         }
 
     def with_parameters(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> "Project":
-        """A copy with other values, for every reach or species unless named as "Owner.name"."""
+        """A copy with other values of some parameters.
+
+        Parameters
+        ----------
+        values
+            By name, in the unit that `streamgeo parameters` gives. A value holds for every reach or
+            species, unless it is named as "Upper.reach-shading".
+        **more
+            The same as keywords, with underscores for hyphens.
+
+        Returns
+        -------
+        The new project.
+
+        Examples
+        --------
+        >>> import streamgeo as sg
+        >>> richer = sg.load("trout").with_parameters({"reach-drift-conc": 9e-10})
+        >>> richer.parameters["Meander.reach-drift-conc"]
+        9e-10
+        """
         problems = Problems()
         given = Assignments(problems)
         for name, value in {**(values or {}), **more}.items():
@@ -87,11 +119,27 @@ class Project:
         stocking: Rows | None = None,
         arrivals: Rows | None = None,
     ) -> "Project":
-        """A copy with other inputs. Fish are rows like the tables of a project.toml.
+        """A copy with other inputs. What is left out stays as it is.
 
-        A new site has the same reaches, unless both sites have one: that keeps its old name.
         Dimensions may be in any order. Values are converted from the unit in their `units`
         attribute, and times with a zone to that zone's standard time.
+
+        Parameters
+        ----------
+        site
+            It has the same reaches, unless both sites have one: that keeps its old name.
+        series
+            A dataset or DataFrame of flow (m3/s), temperature (degC) and turbidity (NTU).
+        initial_population
+            A DataFrame, or rows such as those of a project.toml. Lengths are in cm.
+        stocking
+            The same, each with a `date`.
+        arrivals
+            The same for sea-run adults, each with a `start` and an `end`.
+
+        Returns
+        -------
+        The new project.
         """
         changes: dict[str, Any] = {}
         with accepting(self.settings.accept):

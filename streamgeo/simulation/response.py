@@ -44,12 +44,51 @@ def responses(
 ) -> xr.Dataset:
     """Daily growth and survival of a fish that keeps to one activity all day, with no competitors.
 
-    Arguments are numbers or DataArrays, which are broadcast: length in cm; depth and distance in m;
-    velocity in m/s; temperature in degC; turbidity in NTU; irradiance above the shade in W/m2;
-    piscivores per m2. Growth is NaN where the fish cannot swim fast enough.
+    Each condition is a number or a DataArray, and all are broadcast together. Where the series
+    gives a reach's drift, its mean over the run replaces reach-drift-conc, and `comment` says so.
 
-    Where the series gives a reach's drift, its mean over the run replaces reach-drift-conc, and
-    the attribute `comment` says so.
+    Parameters
+    ----------
+    project
+        What `streamgeo.load` returns.
+    length
+        Of the fish, in cm.
+    depth
+        In m.
+    velocity
+        In m/s.
+    temperature
+        In degC.
+    turbidity
+        In NTU.
+    irradiance
+        Sunlight above the shade, in W/m2.
+    condition
+        Weight over the healthy weight.
+    escape_distance
+        To cover, in m.
+    shelter
+        Whether the fish has a velocity shelter.
+    hiding_place
+        Whether it has a hiding place.
+    piscivore_density
+        Fish-eating trout per m2.
+    species
+        Its name in the project, which is needed only if there are several.
+    reach
+        Its name in the project, which is needed only if there are several.
+
+    Returns
+    -------
+    `intake` and `growth_rate` (g/d) by activity, daily `survival` by activity and cause,
+    `max_speed` (m/s) and `cell_light` (W/m2). Growth is NaN where the fish cannot swim fast enough.
+
+    Examples
+    --------
+    >>> import streamgeo as sg
+    >>> found = sg.responses(sg.load("trout"), length=15, depth=0.5, velocity=0.3, temperature=12)
+    >>> float(found["intake"].sel(activity="hide"))
+    0.0
     """
     given = {
         "length": length,

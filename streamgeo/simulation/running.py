@@ -20,10 +20,40 @@ def run(
     checkpoint_days: float | None = None,
     resume: bool = False,
 ) -> xr.DataTree:
-    """Simulate a project, and return its result: groups `population`, `cells`, `redds` and more.
+    """Simulate a project from its start date to its end date.
 
-    The same `seed` gives the same result. With `out` (a .zarr or .nc path) the result is written as
-    the run goes on and returned unloaded. See `Simulation` for the rest.
+    Parameters
+    ----------
+    project
+        What `streamgeo.load` returns.
+    seed
+        Fixes all chance. Left out, it is the project's, or is drawn and recorded.
+    out
+        A .zarr, .zip or .nc path or URL, to which the result is written as the run goes on.
+    overwrite
+        Whether to replace a result that is at `out`.
+    search
+        "plain" scores every option of every fish. It is slow, and gives the same result.
+    progress
+        Whether to show a progress bar.
+    checkpoint_days
+        With a Zarr `out`, save the state after every so many simulated days.
+    resume
+        Carry on from the last checkpoint of `out`, to the identical result.
+
+    Returns
+    -------
+    A tree of datasets. `population` has `abundance`, `biomass` (g), `mean_length` (cm), `deaths`
+    and more by time, reach, species and age. `cells` has maps of `depth` (m), `velocity` (m/s) and
+    fish, and `redds` a row for each redd. A stored result is returned unloaded.
+
+    Examples
+    --------
+    >>> import streamgeo as sg
+    >>> project = sg.load("trout", {"end-date": "2010-10-10"})
+    >>> result = sg.run(project, seed=1)
+    >>> result["population"]["abundance"].dims
+    ('time', 'reach', 'species', 'age_class')
     """
     simulation = Simulation(
         project,

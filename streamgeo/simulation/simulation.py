@@ -33,14 +33,34 @@ _AGENT_STEPS_PER_CALL = 200_000
 
 
 class Simulation:
-    """One run of a project, which starts at 00:00 of its start date.
+    """One run of a project that can be paused, looked at and changed. It starts at 00:00.
 
-    Without a `seed`, the project's is used, or a new one is drawn; the result records it. With
-    `out` (a .zarr, .zip or .nc path or URL) the result is written as the run goes on.
-    `search="plain"` scores every option in turn: it is the slow reference, with the same result.
+    Parameters
+    ----------
+    project
+        What `streamgeo.load` returns.
+    seed
+        Fixes all chance. Left out, it is the project's, or is drawn and recorded.
+    out
+        A .zarr, .zip or .nc path or URL, to which the result is written as the run goes on.
+    overwrite
+        Whether to replace a result that is at `out`.
+    search
+        "plain" scores every option of every fish. It is slow, and gives the same result.
+    checkpoint_days
+        With a Zarr `out`, save the state after every so many simulated days.
+    resume
+        Carry on from the last checkpoint of `out`, to the identical result.
 
-    With `checkpoint_days` and a Zarr `out`, the state is saved that often in simulated time, and
-    after an interruption `resume=True` carries on from there to the identical result.
+    Examples
+    --------
+    >>> import streamgeo as sg
+    >>> project = sg.load("trout", {"end-date": "2010-10-10"})
+    >>> simulation = sg.Simulation(project, seed=1)
+    >>> simulation.advance_to("2010-10-05")
+    >>> simulation.add_fish(20, age=1, length=(12, 14, 16))
+    >>> int(simulation.finish()["population"]["recruits"].sel(source="stocking").sum())
+    20
     """
 
     def __init__(
@@ -105,7 +125,13 @@ class Simulation:
         return pd.DataFrame(columns).set_index("fish_id").sort_index()
 
     def advance_to(self, when: str | dt.date | np.datetime64) -> None:
-        """Simulate until dusk of a date has ended, or all steps that end by a date and time."""
+        """Simulate up to a date or time.
+
+        Parameters
+        ----------
+        when
+            A date means the end of its dusk. With a time, all steps that end by then are run.
+        """
         self._advance(self._step_at(when), lambda steps: None)
 
     def add_fish(
@@ -117,9 +143,20 @@ class Simulation:
         species: str | None = None,
         reach: str | None = None,
     ) -> None:
-        """Release fish now into random wet cells. `length` (cm) may be (min, mode, max).
+        """Release fish now into random wet cells.
 
-        The species and the reach may be left out if the project has only one.
+        Parameters
+        ----------
+        number
+            How many.
+        age
+            In years.
+        length
+            In cm: one length, or (least, commonest, greatest).
+        species
+            Its name in the project, which is needed only if there are several.
+        reach
+            Its name in the project, which is needed only if there are several.
         """
         self._check_running()
         group: InitialFish = interventions.fish_group(
@@ -134,17 +171,38 @@ class Simulation:
         self._note("added", **group.model_dump(mode="json", exclude_none=True))
 
     def remove_fish(self, fish: pd.DataFrame | Iterable[int]) -> None:
-        """Remove rows of `fish`, or these ids. They count as deaths with the cause "removal"."""
+        """Remove fish, which count as deaths with the cause "removal".
+
+        Parameters
+        ----------
+        fish
+            Rows of `Simulation.fish`, or their ids.
+        """
         self._check_running()
         ids = interventions.fish_ids(fish)
         self._note("removed", number=interventions.remove(self._machine, ids))
 
     def result(self) -> xr.DataTree:
-        """The result so far. Its `status` attribute is "complete" only after the last step."""
+        """The result so far.
+
+        Returns
+        -------
+        A tree as from `streamgeo.run`. Its `status` is "complete" only after the last step.
+        """
         return self._output.result(self._attributes())
 
     def finish(self, *, progress: bool = True) -> xr.DataTree:
-        """Simulate to the end date, and return the result."""
+        """Simulate to the end date.
+
+        Parameters
+        ----------
+        progress
+            Whether to show a progress bar.
+
+        Returns
+        -------
+        The result, as from `streamgeo.run`.
+        """
         last = len(self._schedule.steps) - 1
         with progress_bar(self._project.name, last - self._last_step, progress) as report:
             self._advance(last, report)

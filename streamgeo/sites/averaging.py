@@ -32,11 +32,25 @@ def average_hydraulics(
     reach: str = DEFAULT_REACH,
     progress: bool = True,
 ) -> xr.Dataset:
-    """A site with default cover, from `make_cells` and from results by flow (m3/s).
+    """Give cells their depth and velocity at each flow.
 
     A cell's depth is the volume of water in it over its whole area. Its velocity is the mean speed
-    of that water, weighted by volume. `reach` names the reach, and `progress` shows a bar.
-    The site that is returned keeps the findings of the `cells` and of the `runs`, with its own.
+    of that water, weighted by volume.
+
+    Parameters
+    ----------
+    cells
+        From `make_cells`.
+    runs
+        Results from `read_hydraulics`, by flow (m3/s).
+    reach
+        What to call the reach.
+    progress
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    A site with default cover. It keeps the findings of the cells and the runs.
     """
     site = averaged(cells, runs, reach, progress)
     # Cover is the next step, and `make_cells` has spoken of the cells.

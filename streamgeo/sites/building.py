@@ -57,27 +57,31 @@ def build_site(
 
     Parameters
     ----------
+    runs
+        A CSV file that lists each flow with its files.
     cell_area, points, polygons
         One of: the area of hexagons (m2), centres for Voronoi cells, or the cells themselves.
         With several reaches, these layers and `outline` need a column `reach`.
-    outline
-        Polygons to fill with cells. By default, all that is wet at any flow.
-    bank_cell_area, bank_width
-        The area (m2) of smaller hexagons within this distance (m) of the banks.
+    out
+        Where to save the site, if anywhere: a .zarr or .nc path.
+    overwrite, progress
+        Replace a site that is at `out`, and show progress bars.
     length_unit, flow_unit, crs
         "m" or "ft", "m3/s" or "cfs", and a code such as "EPSG:32610", where the files state none.
     time, variables
         Another time than the last, and the files' own names, such as {"depth": "D"}.
     dry_depth
         Ground with no more than this depth of water (m) is dry.
+    outline
+        Polygons to fill with cells. By default, all that is wet at any flow.
+    bank_cell_area, bank_width
+        The area (m2) of smaller hexagons within this distance (m) of the banks.
     shelter_fraction, gravel_fraction, escape_distance, hiding_places, hiding_density
         Each a number, a layer or a raster: shares of a cell, m, places per cell or per m2.
     grain_size, grain_unit, gravel_sizes
         For gravel: a raster of grain diameters, its unit, and the least and greatest to count (mm).
     end_to_end, gap
         Move each reach to this distance (m) from the end of the one before it.
-    overwrite, progress
-        Replace a site that is at `out`, and show progress bars.
 
     Returns
     -------

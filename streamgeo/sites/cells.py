@@ -50,6 +50,12 @@ def make_cells(
     bank_cell_area, bank_width
         Hexagons of this area (m2) lie within `bank_width` (m) of the water's edge at the lowest
         flow, and of the edge of `outline`.
+    progress
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    A mesh with each cell's `area` (m2), for `average_hydraulics`.
     """
     _check_choice(cell_area, points, polygons, outline, bank_cell_area, bank_width)
     results = in_flow_order(runs)

@@ -53,15 +53,34 @@ def add_cover(
 ) -> xr.Dataset:
     """A copy of a site with other cover. What is left out stays as it is.
 
-    Each is a number, one number per cell, a raster of the values, or a vector layer: a file, a
-    GeoDataFrame or shapely geometries. A layer's values are in the column of the same name, or in
-    the one chosen by "file#column" or (layer, column). Without values, a layer maps the patches of
-    shelter or gravel, the escape cover itself, or a point for each hiding place.
-    `escape_distance` is in m, `hiding_places` per cell and `hiding_density` per m2.
+    Each kind of cover is a number, one number per cell, a raster of the values, or a vector layer:
+    a file, a GeoDataFrame or shapely geometries. A layer's values are in the column of the same
+    name, or in the one chosen by "file#column" or (layer, column).
 
-    In place of `gravel_fraction`, `grain_size` is a raster of the diameter of the bed's grains, in
-    `grain_unit` ("mm", "cm", "m" or "ft"). Gravel is the ground where that is within
-    `gravel_sizes`: the least and greatest in mm, by default 5.4 and 78.
+    Parameters
+    ----------
+    site
+        A site, such as `build_site` or `open_site` returns.
+    shelter_fraction
+        The share of a cell with velocity shelter. A layer without values maps the patches.
+    gravel_fraction
+        The same for spawning gravel.
+    escape_distance
+        To escape cover, in m. A layer without values maps the cover itself.
+    hiding_places
+        Per cell. A layer without values has a point for each.
+    hiding_density
+        In place of that, places per m2.
+    grain_size
+        In place of `gravel_fraction`, a raster of the diameter of the bed's grains.
+    grain_unit
+        Its unit: "mm", "cm", "m" or "ft".
+    gravel_sizes
+        The least and greatest diameter of gravel, in mm; by default 5.4 and 78.
+
+    Returns
+    -------
+    The new site.
     """
     given = {
         "shelter_fraction": shelter_fraction,

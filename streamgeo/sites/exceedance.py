@@ -11,8 +11,17 @@ EXCEEDANCES = (100, 99, *range(95, 0, -5), 0.1, 0)
 
 
 def suggest_flows(series: xr.Dataset) -> xr.DataArray:
-    """The flows (m3/s) that are equalled or exceeded for 100, 99, 95, 90, ... 5, 0.1 and 0% of
-    the time, on `exceedance` and on `reach` if the series has it.
+    """The flows to run a hydraulic model at, so that they span a record.
+
+    Parameters
+    ----------
+    series
+        From `streamgeo.read_series`.
+
+    Returns
+    -------
+    The flows (m3/s) that are equalled or exceeded for 100, 99, 95, 90, ... 5, 0.1 and 0% of the
+    time, on `exceedance` and on `reach` if the series has it.
     """
     if "flow" in series and "reach" in series["flow"].dims:
         reaches = range(series.sizes["reach"])

@@ -26,13 +26,30 @@ def potential_growth(
     turbidity: float = 2.0,
     species: str | None = None,
 ) -> xr.Dataset:
-    """Where, and how fast, a lone fish could grow at each table flow, on (`reach`, `level`).
+    """Where, and how fast, a lone fish could grow at each table flow.
 
-    The fish has the `length` (cm) and the project's parameters, and feeds for a whole day in
-    daylight at the `temperature` (degC) and `turbidity` (NTU), by drift or by search, whichever
-    pays better. The sheltered share of each cell counts apart from the rest. `growth_area` (m2)
-    is where it gains weight, and `growth` (g/d) its mean gain there. Drift is as in
-    `streamgeo.responses`.
+    It feeds for a whole day in daylight, by drift or by search, whichever pays better. The
+    sheltered share of each cell counts apart from the rest. Drift is as in `streamgeo.responses`.
+
+    Parameters
+    ----------
+    site
+        A site, such as `build_site` or `open_site` returns.
+    project
+        The project whose parameters it has.
+    length
+        Of the fish, in cm.
+    temperature
+        In degC.
+    turbidity
+        In NTU.
+    species
+        Its name in the project, which is needed only if there are several.
+
+    Returns
+    -------
+    On (`reach`, `level`): `growth_area` (m2), where it gains weight, and `growth` (g/d), its mean
+    gain there.
     """
     from streamgeo.simulation.response import responses
 

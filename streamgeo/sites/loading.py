@@ -15,16 +15,46 @@ from streamgeo.sites.examples import EXAMPLES, example_draft
 def load(
     project: str | PathLike[str] = "trout", parameters: Mapping[str, Any] | None = None
 ) -> Project:
-    """Load a project.toml, a NetLogo parameter file, a folder with either, or an example by name.
+    """Read a project. Raises `InputError`, which lists every problem found.
 
-    `parameters` replace those of the file before any is checked. Raises `InputError`, listing every
-    problem found.
+    Parameters
+    ----------
+    project
+        A project.toml, a NetLogo .nls file, the folder of one or of an older project, or an
+        example: "trout", "salmon", "steelhead", "hydropeaking" or "evolution".
+    parameters
+        Values by name, which replace those of the file before any is checked.
+
+    Returns
+    -------
+    The `Project`.
+
+    Examples
+    --------
+    >>> import streamgeo as sg
+    >>> project = sg.load("trout", {"end-date": "2010-10-10"})
+    >>> list(project.species), str(project.end_date)
+    (['Rainbow'], '2010-10-10')
     """
     return load_with_options(project, parameters or {}, None)
 
 
 def save(project: Project, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
-    """Write a project as project.toml, site.zarr and series.zarr. Returns the first."""
+    """Write a project as project.toml, site.zarr and series.zarr.
+
+    Parameters
+    ----------
+    project
+        What `streamgeo.load` returns.
+    folder
+        Where to write them. It is made if need be.
+    overwrite
+        Whether to replace what is already at that path.
+
+    Returns
+    -------
+    The path of project.toml.
+    """
     from streamgeo.io.projects.project_toml.writing import write_project
 
     return write_project(project, folder, overwrite=overwrite)

@@ -40,7 +40,17 @@ _HEADINGS = {
 
 @dataclass(frozen=True, repr=False)
 class QualityReport:
-    """What `quality_report` finds. Print it, or use its parts."""
+    """What `quality_report` finds. Print it, or use its parts.
+
+    Attributes
+    ----------
+    summary
+        The site's size, in words.
+    table
+        A row for each reach and flow (m3/s), with areas in m2, depths in m and speeds in m/s.
+    findings
+        What looks wrong.
+    """
 
     # Sentences on what the site is made of.
     summary: tuple[str, ...]
@@ -72,9 +82,20 @@ def quality_report(
 ) -> QualityReport:
     """Summarise a site at each flow, and flag what looks wrong.
 
-    With a `series`, its flows are compared with the tables of the `site`. `usable` is from
-    `usable_area`, by default with its standard curves, and `growth` is from `potential_growth`.
-    Returns a report to print, whose findings are those that a project of this site inherits.
+    Parameters
+    ----------
+    site
+        A site, such as `build_site` or `open_site` returns.
+    series
+        A series whose flows are to be compared with the site's tables.
+    usable
+        From `usable_area`; by default with its standard curves.
+    growth
+        From `potential_growth`.
+
+    Returns
+    -------
+    A report to print, whose findings are those that a project of this site inherits.
     """
     site = tidy_site(site)
     summary = list(_summary(site))

@@ -32,6 +32,8 @@ def join_reaches(
 
     Parameters
     ----------
+    sites
+        By the names of their reaches, upstream first.
     end_to_end
         Turn and move each reach but the first to where the one before it ends, so that fish can
         swim between them. Otherwise the reaches stay in their true places.
@@ -40,6 +42,10 @@ def join_reaches(
     upstream
         For any reach, an (x, y) near its upstream end, in its own coordinates. Depths and speeds
         do not show which way a river runs, so by default it is the western end.
+
+    Returns
+    -------
+    One site with all the reaches.
     """
     _check(sites, end_to_end, gap, upstream or {})
     sites = {name: tidy_site(site) for name, site in sites.items()}

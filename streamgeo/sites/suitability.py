@@ -26,12 +26,18 @@ def usable_area(
 
     Parameters
     ----------
+    site
+        A site, such as `build_site` or `open_site` returns.
     depth, velocity
         Curves, as (value in m or m/s, suitability from 0 to 1) pairs with rising values. They are
         linear between the pairs and level beyond them. Without either, both are inSTREAM's
         standard curves for spawning trout (§9.29).
     substrate
         A suitability for each cell, such as `site["gravel_fraction"]`.
+
+    Returns
+    -------
+    The area (m2) on (`reach`, `level`), with each level's `flow` (m3/s).
     """
     site = tidy_site(site)
     if depth is None and velocity is None:

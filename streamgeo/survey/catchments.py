@@ -26,6 +26,8 @@ def growth_by_catchment(fit: xr.DataTree, catchments: Source) -> pd.DataFrame:
 
     Parameters
     ----------
+    fit
+        What `fit_survey` or `open_fit` returned.
     catchments
         A file or DataFrame of `site`, `catchment_area` (km²) and perhaps `slope` (%).
 

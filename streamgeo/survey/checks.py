@@ -29,6 +29,15 @@ def predictive_checks(fit: xr.DataTree) -> xr.Dataset:
     Pooling hides capture that varies between surveys. `first_pass_score` shows it: the first
     pass's share of the catch against the model's, in standard deviations. Its mean square should
     be near 1; if it is well above, the intervals of abundance are too narrow.
+
+    Parameters
+    ----------
+    fit
+        What `fit_survey` or `open_fit` returned.
+
+    Returns
+    -------
+    `p_value` and `randomised_p_value` by site, year and length, and `first_pass_score`.
     """
     posterior, survey, _ = parts(fit)
     observed = survey["catch"].sum("pass").to_numpy()

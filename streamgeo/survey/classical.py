@@ -39,8 +39,15 @@ _NO_DECLINE = "The catches do not decline, so the estimate rests on the method's
 class RemovalEstimate:
     """The number of fish present before the first pass.
 
-    `low` and `high` are a profile-likelihood interval, the same for all methods. `high` is
-    infinite where the catches decline too little to set a limit.
+    Attributes
+    ----------
+    abundance, standard_error
+        The estimate and its error, in fish.
+    capture_probability
+        The chance that a fish is caught in one pass.
+    low, high
+        A profile-likelihood interval, the same for all methods. `high` is infinite where the
+        catches decline too little to set a limit.
     """
 
     abundance: float
@@ -53,11 +60,26 @@ class RemovalEstimate:
 def removal_estimate(
     catches: ArrayLike, method: str = "carle-strub", *, confidence: float = 0.95
 ) -> RemovalEstimate:
-    """Estimate abundance from the catch of each pass, in order.
+    """Estimate abundance by removal. Raises `InputError` where the method has no answer.
 
-    `method` is "carle-strub" (with a uniform prior on capture), "zippin", or "seber" (two or three
-    passes). NaN at the end stands for passes that were not fished. Raises `InputError` where the
-    method has no answer.
+    Parameters
+    ----------
+    catches
+        The catch of each pass, in order. NaN at the end stands for passes not fished.
+    method
+        "carle-strub" (with a uniform prior on capture), "zippin", or "seber" (two or three passes).
+    confidence
+        The share that an interval should hold; by default 0.95.
+
+    Returns
+    -------
+    A `RemovalEstimate`.
+
+    Examples
+    --------
+    >>> from streamgeo import survey
+    >>> round(survey.removal_estimate([60, 20], method="seber").abundance)  # 60² / (60 - 20)
+    90
     """
     _check_options(method, confidence)
     counts = _counts(catches)
@@ -74,10 +96,22 @@ def removal_table(
     confidence: float = 0.95,
     split_at: Sequence[float] = (),
 ) -> pd.DataFrame:
-    """`removal_estimate` for each survey. `note` says why an estimate is missing or weak.
+    """`removal_estimate` for each survey.
 
-    A survey that was read `by` some columns has a row for each of their values.
-    `split_at` (cm) estimates groups of length apart; each must be where a class starts.
+    Parameters
+    ----------
+    survey
+        From `read_survey`. One that was read `by` some columns has a row for each value.
+    method
+        "carle-strub", "zippin" or "seber".
+    confidence
+        The share that an interval should hold; by default 0.95.
+    split_at
+        Lengths (cm) that divide groups to estimate apart. Each must start a class.
+
+    Returns
+    -------
+    A row for each estimate. `note` says why one is missing or weak.
     """
     _check_options(method, confidence)
     survey = check_survey(survey)

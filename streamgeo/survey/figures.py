@@ -23,7 +23,21 @@ _LEGEND_BESIDE = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": Fals
 
 
 def plot_lengths(fit: xr.DataTree, *, site: str | None = None, year: int | None = None) -> "Figure":
-    """One survey's catch by length and pass, with the model's ages and the classes it misses."""
+    """One survey's catch by length and pass, with the model's ages and the classes it misses.
+
+    Parameters
+    ----------
+    fit
+        What `fit_survey` or `open_fit` returned.
+    site
+        The site of the survey; by default the only one.
+    year
+        The year of the survey; by default the last.
+
+    Returns
+    -------
+    The figure.
+    """
     _, survey, model = parts(fit)
     site = chosen_site(survey, site)
     year = chosen_year(survey, site, year)
@@ -58,7 +72,19 @@ def plot_lengths(fit: xr.DataTree, *, site: str | None = None, year: int | None 
 
 
 def plot_quantiles(fit: xr.DataTree, *, site: str | None = None) -> "Figure":
-    """Observed against expected quantiles of length at a site, coloured by year."""
+    """Observed against expected quantiles of length at a site, coloured by year.
+
+    Parameters
+    ----------
+    fit
+        What `fit_survey` or `open_fit` returned.
+    site
+        The site of the survey; by default the only one.
+
+    Returns
+    -------
+    The figure.
+    """
     _, survey, _ = parts(fit)
     site = chosen_site(survey, site)
     checks = predictive_checks(_only(fit, site)).sel(site=site)
@@ -83,7 +109,17 @@ def plot_quantiles(fit: xr.DataTree, *, site: str | None = None) -> "Figure":
 
 
 def plot_p_values(fit: xr.DataTree) -> "Figure":
-    """Each site's randomised predictive p-values against a uniform law; the worst are named."""
+    """Each site's randomised predictive p-values against a uniform law; the worst are named.
+
+    Parameters
+    ----------
+    fit
+        What `fit_survey` or `open_fit` returned.
+
+    Returns
+    -------
+    The figure.
+    """
     checks = predictive_checks(fit)
     values = checks["randomised_p_value"].where(informative(checks)).to_numpy()
     by_site = {n: p[np.isfinite(p)] for n, p in zip(site_names(checks), values, strict=True)}
@@ -104,7 +140,19 @@ def plot_p_values(fit: xr.DataTree) -> "Figure":
 
 
 def plot_growth(fit: xr.DataTree, *, site: str | None = None) -> "Figure":
-    """Each cohort's mean length day by day, with its density at the surveys."""
+    """Each cohort's mean length day by day, with its density at the surveys.
+
+    Parameters
+    ----------
+    fit
+        What `fit_survey` or `open_fit` returned.
+    site
+        The site of the survey; by default the only one.
+
+    Returns
+    -------
+    The figure.
+    """
     posterior, survey, model = parts(fit)
     site = chosen_site(survey, site)
     total = posterior.sizes["chain"] * posterior.sizes["draw"]
@@ -138,7 +186,17 @@ def plot_growth(fit: xr.DataTree, *, site: str | None = None) -> "Figure":
 
 
 def plot_growth_variance(fit: xr.DataTree) -> "Figure":
-    """The sources of variance in the growth rate, and each site's rate with its 95% interval."""
+    """The sources of variance in the growth rate, and each site's rate with its 95% interval.
+
+    Parameters
+    ----------
+    fit
+        What `fit_survey` or `open_fit` returned.
+
+    Returns
+    -------
+    The figure.
+    """
     posterior, split = parts(fit)[0], growth_variance(fit)
     sites = [_literal(site) for site in site_names(posterior)]
     figure, (left, right) = _figure(9, max(3.6, 0.16 * len(sites)), columns=2)
@@ -159,7 +217,19 @@ def plot_growth_variance(fit: xr.DataTree) -> "Figure":
 
 
 def plot_growth_by_catchment(fit: xr.DataTree, catchments: Source) -> "Figure":
-    """Each site's growth rate, with its 95% interval, against its catchment area (§3.3)."""
+    """Each site's growth rate, with its 95% interval, against its catchment area (§3.3).
+
+    Parameters
+    ----------
+    fit
+        What `fit_survey` or `open_fit` returned.
+    catchments
+        A table, or its path, with each site's catchment area (km2) and slope.
+
+    Returns
+    -------
+    The figure.
+    """
     posterior = parts(fit)[0]
     sizes = read_catchments(catchments, site_names(posterior))
     line = growth_by_catchment(fit, sizes.reset_index()).loc["catchment_area"]

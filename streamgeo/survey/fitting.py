@@ -51,6 +51,10 @@ def fit_survey(
 
     Parameters
     ----------
+    survey
+        From `read_survey`, with temperatures.
+    model
+        A `SurveyModel`.
     method
         "nuts" for the answer, or "laplace", a normal approximation, for a first look.
     chains, warmup, draws, target_accept
@@ -59,6 +63,10 @@ def fit_survey(
         Drawn at random if None, and recorded either way.
     out
         Where to store the fit: Zarr, or NetCDF if it ends in .nc.
+    overwrite
+        Whether to replace what is already at that path.
+    progress
+        Whether to show a progress bar.
 
     Returns
     -------
@@ -105,7 +113,17 @@ def fit_survey(
 
 
 def open_fit(path: str | PathLike[str]) -> xr.DataTree:
-    """Read a stored fit into memory, repeating its warnings. Needs no extra."""
+    """Read a stored fit into memory, repeating its warnings. Needs no extra.
+
+    Parameters
+    ----------
+    path
+        The .nc file.
+
+    Returns
+    -------
+    The fit, as `fit_survey` returned it.
+    """
     with open_store(path) as fit:
         if fit.attrs.get("streamgeo_kind") != KIND:
             remedy = "Give the output of `streamgeo survey fit`."

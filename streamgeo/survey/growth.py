@@ -44,8 +44,15 @@ def cohort_lengths(
 def growth_variance(fit: xr.DataTree) -> pd.DataFrame:
     """Split the variance of the log daily growth rate, as in the paper's §3.3 and Table 3.
 
-    The columns are its two terms: "temperature" (log X, on days with any growth) and "other"
-    (log G', at its posterior mean). The rows are the variance, the terms' covariance and
+    Parameters
+    ----------
+    fit
+        What `fit_survey` or `open_fit` returned.
+
+    Returns
+    -------
+    A table whose columns are the two terms: "temperature" (log X, on days with any growth) and
+    "other" (log G', at its posterior mean). The rows are the variance, the terms' covariance and
     correlation, then each factor's percentage of the term's sum of squares, taken in that order.
     """
     posterior, survey, model = parts(fit)

@@ -37,6 +37,8 @@ def initial_population(
 
     Parameters
     ----------
+    fit
+        What `fit_survey` or `open_fit` returned.
     species, reach
         Their names in the project.
     area, reach_length
@@ -49,6 +51,10 @@ def initial_population(
     seed
         Without it, posterior medians. With it, one posterior draw and Poisson numbers, so that
         runs with different seeds carry the uncertainty of the survey.
+
+    Returns
+    -------
+    A DataFrame with lengths in cm.
     """
     posterior, survey, model = parts(fit)
     size = _size(survey, area, reach_length)
@@ -99,12 +105,31 @@ def calibration_targets(
 ) -> pd.DataFrame:
     """Abundance and mean length (cm) by age on each survey day, for `streamgeo calibrate`.
 
-    `value` is the posterior median, between `low` and `high`. Fish of age `oldest` and over are
-    pooled, which is wise where their lengths overlap. The other arguments are those of
-    `initial_population`; without `reach`, the targets are for all reaches together.
-
     A fit that fails its predictive check, or has impossible survivals, gives no targets by age.
     `survey_targets` needs no ages, and is the usual way to calibrate.
+
+    Parameters
+    ----------
+    fit
+        What `fit_survey` or `open_fit` returned.
+    species
+        Its name in the project.
+    reach
+        Its name in the project. Without it, the targets are for all reaches together.
+    area
+        The simulated reach's wetted area (m2) at the flow of the survey.
+    reach_length
+        Or its length (m), if the survey has only lengths.
+    site
+        The site of the survey; by default the only one.
+    oldest
+        Fish of this age and over are pooled, which is wise where their lengths overlap.
+    confidence
+        The share that an interval should hold; by default 0.95.
+
+    Returns
+    -------
+    A row for each target. `value` is the posterior median, between `low` and `high`.
     """
     posterior, survey, model = parts(fit)
     size = _size(survey, area, reach_length)

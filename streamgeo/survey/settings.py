@@ -15,6 +15,8 @@ PAPER_BOUND = 10
 class SurveyModel(BaseModel):
     """Settings of the model. The defaults are the brown trout of Laplanche et al. (2019).
 
+    Parameters
+    ----------
     emergence_day
         Day of the year on which half the fry are thought to have emerged: one number, or one for
         each site. It counts back from 0 for emergence in the year before the survey.

@@ -43,8 +43,12 @@ def electrofish(
 
     Parameters
     ----------
+    simulation
+        A `streamgeo.Simulation`.
     dates
         At most one a year; the simulation is advanced to each in turn. By default, now.
+    passes
+        How often each reach is fished on a date.
     species
         Needed if the project has several.
     cells
@@ -55,6 +59,8 @@ def electrofish(
         The share by which that chance falls from each pass to the next: 0.2 for a fifth.
     aged
         How many fish of each date's catch are picked at random to have their age read.
+    class_width_cm
+        The width of the classes of length.
     seed
         Of the catching. By default it follows from the simulation's.
 

@@ -109,15 +109,31 @@ def calibrate(
         predict them, and are scored against the mean of the fitted years and last year's value.
     replicates
         Runs of each set of a search.
+    seed
+        Fixes all chance. Left out, it is the project's, or is drawn and recorded.
     out, overwrite, resume
         A folder for the calibrated project.toml, the tables, a report and the runs. `resume` uses
         the runs that are there, also for other targets, another ranking or a larger budget.
-    seed, workers, client, progress
-        As for `streamgeo.ensemble`.
+    workers
+        How many runs go on at once on this computer; by default one for each core.
+    client
+        In place of `workers`: a Dask client, or the address of a scheduler.
+    progress
+        Whether to show a progress bar.
 
     Returns
     -------
     A `Calibration`, whose project carries any finding of a poor fit.
+
+    Examples
+    --------
+    >>> import streamgeo as sg
+    >>> project = sg.load("trout", {"end-date": "2010-10-10"})
+    >>> import pandas as pd
+    >>> targets = pd.DataFrame({"date": ["2010-10-10"], "variable": "mean_length", "value": 9.0})
+    >>> food = {"reach-drift-conc": [4e-10, 8e-10]}
+    >>> len(sg.experiments.calibrate(project, targets, vary=food, progress=False).ranking)
+    2
     """
     runner = Runner(
         overwrite=overwrite, resume=resume, workers=workers, client=client, progress=progress

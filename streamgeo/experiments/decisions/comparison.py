@@ -54,14 +54,24 @@ def measure(
 
     Parameters
     ----------
+    ensemble
+        What `streamgeo.ensemble` returned, or its path.
     output
         A variable of `population` or `redds`. Labels select a part, as in "deaths:condition".
         By default it is that of the ensemble's goal, or else "biomass".
     age
         Such as 1, or "1+" for 1 and older. Like `species` and `reach`, it is the goal's if left
         out, or else all.
+    species
+        Its name in the project; by default the goal's, or all.
+    reach
+        Its name in the project; by default the goal's, or all.
     warm_up
         Whole years to leave out; by default the goal's, or the project's census-years-to-skip.
+
+    Returns
+    -------
+    The values on `member`, in the variable's unit.
     """
     tree = as_ensemble(ensemble)
     goal = goal_of(tree, variable=output, age=age, species=species, reach=reach, warm_up=warm_up)
@@ -86,8 +96,17 @@ def compare(
     ----------
     ensemble
         The result of `streamgeo.ensemble`, or its path. Its goal supplies what is left out here.
-    output, age, species, reach, warm_up
-        As for `measure`.
+    output
+        The variable to measure, such as "abundance" or "deaths:stranding". By default it is the
+        goal's, or else "biomass".
+    age
+        Such as 1, or "1+" for 1 and older; by default the goal's, or all.
+    species
+        Its name in the project; by default the goal's, or all.
+    reach
+        Its name in the project; by default the goal's, or all.
+    warm_up
+        Whole years to leave out; by default the goal's, or census-years-to-skip.
     baseline
         By default the first scenario, under the same condition and with the same parameter set.
         In an ensemble of one scenario it is the first parameter set.
@@ -106,6 +125,15 @@ def compare(
 
     Columns that end in `_low` and `_high` bound an estimate, and narrow with more replicates.
     Those that start with `futures_` bound single replicates, and do not.
+
+    Examples
+    --------
+    >>> import streamgeo as sg
+    >>> project = sg.load("trout", {"end-date": "2010-10-10"})
+    >>> scenarios = {"Natural": {}, "Intake": {"flow": {"divert": 2, "leave": 0.4}}}
+    >>> runs = sg.ensemble(project, scenarios=scenarios, replicates=3, seed=1, progress=False)
+    >>> float(sg.experiments.compare(runs, "biomass", age="1+").loc["Natural", "percent"])
+    100.0
     """
     tree = as_ensemble(ensemble)
     fish = {"age": age, "species": species, "reach": reach, "warm_up": warm_up}
@@ -179,10 +207,31 @@ def rank_scenarios(
     reach: str | None = None,
     warm_up: int | None = None,
 ) -> pd.DataFrame:
-    """The rank of each scenario (columns) under each parameter set, 1 being the lowest (§26.5).
+    """Whether the order of the scenarios survives other parameter values (§26.5).
 
-    Where no parameter is varied, the rows are the replicates. Only replicates that have a value in
-    every scenario count, and ties share the mean of their ranks.
+    Only replicates that have a value in every scenario count, and ties share the mean of their
+    ranks.
+
+    Parameters
+    ----------
+    ensemble
+        What `streamgeo.ensemble` returned, or its path.
+    output
+        The variable to measure, such as "abundance" or "deaths:stranding". By default it is the
+        goal's, or else "biomass".
+    age
+        Such as 1, or "1+" for 1 and older; by default the goal's, or all.
+    species
+        Its name in the project; by default the goal's, or all.
+    reach
+        Its name in the project; by default the goal's, or all.
+    warm_up
+        Whole years to leave out; by default the goal's, or census-years-to-skip.
+
+    Returns
+    -------
+    The rank of each scenario (columns), 1 being the lowest, under each parameter set. Where no
+    parameter is varied, the rows are the replicates.
     """
     tree = as_ensemble(ensemble)
     goal = goal_of(tree, variable=output, age=age, species=species, reach=reach, warm_up=warm_up)

@@ -60,9 +60,18 @@ class StudyFile(NamedTuple):
 def read_study(
     path: str | PathLike[str], *, parameters: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
-    """A study file as arguments: `streamgeo.ensemble(**read_study("study.toml"))`.
+    """Read a study file, to run it as `streamgeo.ensemble(**read_study(path))`.
 
-    `parameters` replace those of the project and of the file's [set] table.
+    Parameters
+    ----------
+    path
+        The TOML file.
+    parameters
+        Values by name, which replace those of the project and of the file's [set] table.
+
+    Returns
+    -------
+    The arguments of `streamgeo.ensemble`.
     """
     study = read_study_file(path, parameters)
     if tables := [f"[{name}]" for name in ("calibrate", "search") if getattr(study, name)]:

@@ -48,8 +48,23 @@ def uncertainty(
 
     Parameters
     ----------
-    ensemble, output, age, species, reach, warm_up, baseline, confidence
-        As for `compare`.
+    ensemble
+        What `streamgeo.ensemble` returned, or its path.
+    output
+        The variable to measure, such as "abundance" or "deaths:stranding". By default it is the
+        goal's, or else "biomass".
+    age
+        Such as 1, or "1+" for 1 and older; by default the goal's, or all.
+    species
+        Its name in the project; by default the goal's, or all.
+    reach
+        Its name in the project; by default the goal's, or all.
+    warm_up
+        Whole years to leave out; by default the goal's, or census-years-to-skip.
+    baseline
+        The scenario to compare with; by default the first.
+    confidence
+        The share that an interval should hold; by default 0.95.
 
     Returns
     -------

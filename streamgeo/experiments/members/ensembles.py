@@ -114,6 +114,15 @@ def ensemble(
     Returns
     -------
     A tree with the groups `population` and `redds` on the dimension `member`.
+
+    Examples
+    --------
+    >>> import streamgeo as sg
+    >>> project = sg.load("trout", {"end-date": "2010-10-10"})
+    >>> scenarios = {"Natural": {}, "Intake": {"flow": {"divert": 2, "leave": 0.4}}}
+    >>> runs = sg.ensemble(project, scenarios=scenarios, replicates=3, seed=1, progress=False)
+    >>> runs["population"].sizes["member"]
+    6
     """
     runner = Runner(
         overwrite=overwrite, resume=resume, workers=workers, client=client, progress=progress
@@ -222,9 +231,24 @@ def member_project(
     scenarios: Scenarios | None = None,
     under: Scenarios | None = None,
 ) -> Project:
-    """The project of one member, seed included: `streamgeo.run` of it repeats that member.
+    """The project of one member, seed included.
 
-    `project`, `scenarios` and `under` are those that made the ensemble, which is checked.
+    Parameters
+    ----------
+    ensemble
+        What `streamgeo.ensemble` returned, or its path.
+    member
+        Its number, from 0.
+    project
+        The project that made the ensemble, which is checked.
+    scenarios
+        The scenarios that made it.
+    under
+        The conditions that made it.
+
+    Returns
+    -------
+    A project whose `streamgeo.run` repeats that member.
     """
     tree = as_ensemble(ensemble)
     if whole_number("member", member, 0) >= tree.sizes["member"]:
@@ -259,7 +283,19 @@ def member_project(
 
 
 def unstack(ensemble: Ensemble, *, group: str = "population") -> xr.Dataset:
-    """A group with `scenario`, each varied parameter and `replicate` in place of `member`."""
+    """An ensemble as a grid.
+
+    Parameters
+    ----------
+    ensemble
+        What `streamgeo.ensemble` returned, or its path.
+    group
+        "population" or "redds".
+
+    Returns
+    -------
+    The group, with `scenario`, each varied parameter and `replicate` in place of `member`.
+    """
     tree = as_ensemble(ensemble)
     dataset = tree[one_of("group", group, ["population", "redds"])].to_dataset()
     dimensions = ["scenario", *map(str, varied_parameters(tree)), "replicate"]

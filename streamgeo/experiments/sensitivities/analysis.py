@@ -59,18 +59,42 @@ def sensitivity(
 
     Parameters
     ----------
+    project
+        What `streamgeo.load` returns.
     ranges
         By parameter, (low, high), or text such as "30%" for that much either side of its value.
     method, samples
         "slopes" varies one parameter at a time over `samples` values (21). "morris" runs `samples`
         trajectories (20), and "sobol" that many base samples (256; a power of two).
-    output, age, species, reach, warm_up
-        The response, as for `measure`. It is averaged over the replicates.
+    output
+        The variable whose response is measured, as its mean over the replicates.
+    age
+        Such as 1, or "1+" for 1 and older; by default all.
+    species
+        Its name in the project; by default all.
+    reach
+        Its name in the project; by default all.
+    warm_up
+        Whole years to leave out; by default census-years-to-skip.
+    replicates
+        Runs of each parameter set.
+    seed
+        Fixes all chance. Left out, it is the project's, or is drawn and recorded.
     out, resume
         Where the runs are kept, as an ensemble. Resuming a complete one runs nothing, and so
         analyses the same runs for another output.
+    overwrite
+        Whether to replace what is already at that path.
+    workers
+        How many runs go on at once on this computer; by default one for each core.
+    client
+        In place of `workers`: a Dask client, or the address of a scheduler.
+    progress
+        Whether to show a progress bar.
 
-    The other arguments are those of `streamgeo.ensemble`.
+    Returns
+    -------
+    A row for each parameter, with the method's measures.
     """
     runner = Runner(
         overwrite=overwrite, resume=resume, workers=workers, client=client, progress=progress

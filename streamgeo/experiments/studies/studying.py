@@ -81,12 +81,31 @@ def study(
     overwrite, resume
         If `out` holds a study, `resume` makes only the runs that it lacks, also after an edit of
         the file. `overwrite` starts again.
-    workers, client, progress
-        As for `streamgeo.ensemble`.
+    workers
+        How many runs go on at once on this computer; by default one for each core.
+    client
+        In place of `workers`: a Dask client, or the address of a scheduler.
+    progress
+        Whether to show a progress bar.
 
     Returns
     -------
     A `Study`, with the answer in words and the tables.
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> import streamgeo as sg
+    >>> text = '''
+    ... project = "trout"
+    ... replicates = 3
+    ... set.end-date = 2010-10-10
+    ... scenario.Natural = {}
+    ... scenario.Intake.flow = {divert = 2, leave = 0.4}
+    ... '''
+    >>> _ = pathlib.Path("study.toml").write_text(text)
+    >>> sg.study("study.toml", out="results", progress=False).report.name
+    'report.html'
     """
     runner = Runner(overwrite=False, resume=True, workers=workers, client=client, progress=progress)
     folder = Folder(user_path(out), overwrite, resume)

@@ -40,6 +40,10 @@ def export_cells(
 
     Parameters
     ----------
+    data
+        A site, a project or a result, or the path of one.
+    path
+        The file to write. Its ending gives the format.
     variables
         The cell variables to write; by default all. Each flow, time or species of a variable is
         a column of a GeoPackage or a band of a GeoTIFF.
@@ -47,6 +51,8 @@ def export_cells(
         Keeps a part, such as {"time": "2001-07-01", "species": "Rainbow"} or {"flow": 8.5}.
     resolution
         The side of a GeoTIFF's pixels (m); by default an eighth of a typical cell's.
+    overwrite
+        Whether to replace what is already at that path.
     """
     path = user_path(path)
     suffix = path.suffix.lower()

@@ -72,10 +72,29 @@ def read_runs(
     variables: Mapping[str, str] | None = None,
     dry_depth: float = 0.0,
 ) -> dict[str, dict[float, xr.Dataset]]:
-    """Read the results that a RUNS.csv lists: by reach, then by rising flow (m3/s).
+    """Read the results of a hydraulic model that a RUNS.csv lists.
 
-    `flow_unit` is "m3/s", "cfs", "kcfs" or "l/s". It must be given, here or in the header, when
-    the results are in feet. The other options are those of `read_hydraulics`.
+    Parameters
+    ----------
+    path
+        That table, of each flow with its files.
+    flow_unit
+        "m3/s", "cfs", "kcfs" or "l/s". With results in feet it must be given, here or in the
+        header.
+    length_unit
+        "m" or "ft": the unit of depth and velocity, where the files state none.
+    crs
+        A code such as "EPSG:32610", where the files have none.
+    time
+        Of unsteady results: a position, a time such as "2h", or a date; by default the last.
+    variables
+        The files' own names for variables, such as {"depth": "D"}.
+    dry_depth
+        Ground with no more than this depth of water (m) is dry.
+
+    Returns
+    -------
+    Datasets of `depth` (m) and `velocity` (m/s), by reach and then by rising flow (m3/s).
     """
     # Faults of the options are reported once, and not for every row.
     options = ReadOptions(length_unit, crs, time, variables or {}, dry_depth)

@@ -129,9 +129,11 @@ def read_series(
     Examples
     --------
     >>> import pandas as pd
-    >>> gauge = pd.DataFrame({"Flow (l/s)": [800, 1200]}, pd.date_range("2024-06-01", periods=2))
-    >>> read_series(gauge, temperature=12, site_area=30, gauge_area=40).flow.round(3).values
-    array([0.6, 0.9])
+    >>> import streamgeo as sg
+    >>> days = pd.date_range("2020-06-01", periods=3)
+    >>> table = pd.DataFrame({"date": days, "flow (l/s)": [900, 800, 750]})
+    >>> sg.read_series(table, temperature=12, turbidity=2)["flow"].to_numpy().round(2).tolist()
+    [0.9, 0.8, 0.75]
     """
     return _read(dict(locals()), ())
 

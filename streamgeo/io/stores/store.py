@@ -178,10 +178,18 @@ def with_plain_text(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def open_result(path: str | PathLike[str]) -> xr.DataTree:
-    """Open the stored result of a run or an ensemble lazily. Warns if it did not finish.
+    """Open the stored result of a run or an ensemble. Warns if it did not finish.
 
-    `path` is a .zarr folder, a .zip or .nc file, or an fsspec URL of one, as s3://bucket/run.zarr.
     A missing or damaged file raises `InputError`: at once, or in a large store when it is read.
+
+    Parameters
+    ----------
+    path
+        A .zarr folder, a .zip or .nc file, or a URL of one, such as s3://bucket/run.zarr.
+
+    Returns
+    -------
+    A tree of datasets, whose values are read when they are used.
     """
     tree, path = open_store(path), shown(user_path(path))
     if tree.attrs.get("streamgeo_kind") not in ("result", "ensemble"):

@@ -62,8 +62,23 @@ def report(
         `experiments.calibrate` returned.
     out, overwrite
         The page's path, and whether it may be replaced. By default it is beside `result`.
-    output, age, species, reach, warm_up, baseline, confidence, keep
-        What an ensemble's scenarios are ranked by, as for `experiments.compare`.
+    output
+        The variable to measure, such as "abundance" or "deaths:stranding". By default it is the
+        goal's, or else "biomass".
+    age
+        Such as 1, or "1+" for 1 and older; by default the goal's, or all.
+    species
+        Its name in the project; by default the goal's, or all.
+    reach
+        Its name in the project; by default the goal's, or all.
+    warm_up
+        Whole years to leave out; by default the goal's, or census-years-to-skip.
+    baseline
+        The scenario to compare with; by default the first.
+    confidence
+        The share that an interval should hold; by default 0.95.
+    keep
+        The share of the baseline that a future must have to count as kept; by default 0.9.
 
     Returns
     -------

@@ -39,8 +39,16 @@ def add_to_catalog(
 
     Parameters
     ----------
+    catalog
+        The catalog's YAML file.
+    name
+        What to call the entry.
+    path
+        The data's file or folder.
     source
         Where the data came from: who measured or modelled it, and when.
+    description
+        A few words on what it is.
     options
         Of a series, those of `streamgeo.read_series`. Files in them are relative to its folder.
     overwrite

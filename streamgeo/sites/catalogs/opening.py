@@ -18,11 +18,20 @@ _ARGUMENTS = {"kind": str, "path": str, "bundled": str, "options": dict}
 
 
 def open_catalog(catalog: str | PathLike[str]) -> Catalog:
-    """Open a catalog file, or the bundled "sites", "series", "species" or "projects".
+    """Open a catalog of sites, series, species, projects or results.
 
-    Gives an Intake catalog: `list(catalog)` has the names, `catalog[name].metadata` an entry's
-    source, and `catalog[name].read()` its data. Entries for other readers than streamgeo's could
-    run any code, so they are left out, with a warning.
+    Entries for other readers than streamgeo's could run any code, so they are left out, with a
+    warning.
+
+    Parameters
+    ----------
+    catalog
+        A catalog file, or the bundled "sites", "series", "species" or "projects".
+
+    Returns
+    -------
+    An Intake catalog. `list(catalog)` has the names, `catalog[name].metadata` an entry's source,
+    and `catalog[name].read()` its data.
     """
     path = user_path(catalog)
     if isinstance(catalog, str) and catalog in BUNDLED:

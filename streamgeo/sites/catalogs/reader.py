@@ -20,10 +20,7 @@ from streamgeo.sites.storing import open_site
 
 
 class CatalogReader(BaseReader):
-    """An entry of a catalog. `read()` gives its site, series, species, project or result.
-
-    Of a project, `read(parameters={...})` replaces parameters as `streamgeo.load` does.
-    """
+    """An entry of a catalog. Get one from `open_catalog`, and call its `read`."""
 
     @classmethod
     def qname(cls) -> str:

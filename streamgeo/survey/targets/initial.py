@@ -41,6 +41,8 @@ def initial_fish(
 
     Parameters
     ----------
+    survey
+        A table of catches or its path, or what `read_survey` returned.
     date
         The first day of the run. The nearest survey is used; by default the first.
     simulated_length, simulated_area
@@ -49,8 +51,16 @@ def initial_fish(
     class_ages
         An age for each length class, where no fish was aged. By default they count up from 0, or
         from 1 if the shortest class is too long to be fry.
-    survey, split_at, species, reach, oldest, reading
-        As for `survey_targets`. `Project.replace` needs the `species` and the `reach`.
+    split_at
+        The lengths (cm) at which classes start; by default at the troughs of the lengths.
+    species
+        Its name in the project, or a mapping to that from the table's name.
+    reach
+        Its name in the project, or a mapping to reaches from sites.
+    oldest
+        The age that includes all above it, where fish were aged.
+    **reading
+        Further arguments of `read_survey`.
 
     Returns
     -------

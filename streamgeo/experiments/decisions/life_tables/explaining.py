@@ -93,11 +93,23 @@ def why(
 
     Parameters
     ----------
-    ensemble, age, species, reach, warm_up, baseline, confidence
-        As for `compare`. The runs must have output at least monthly; by default it is daily.
+    ensemble
+        What `streamgeo.ensemble` returned, or its path. It needs output at least monthly.
     output
         "biomass", "abundance" or "outmigrants"; by default the goal's. If the goal is of anything
         else, biomass is explained.
+    age
+        Such as 1, or "1+" for 1 and older; by default the goal's, or all.
+    species
+        Its name in the project; by default the goal's, or all.
+    reach
+        Its name in the project; by default the goal's, or all.
+    warm_up
+        Whole years to leave out; by default the goal's, or census-years-to-skip.
+    baseline
+        The scenario to compare with; by default the first.
+    confidence
+        The share that an interval should hold; by default 0.95.
     seasons
         Their first days, as `["3/15", "6/1", "10/1"]`; by default the quarters of the year. One
         always starts on 1 January, when fish turn a year older.
