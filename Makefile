@@ -2,10 +2,13 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test test-oldest lint
+.PHONY: demo docs test test-oldest lint
 
 demo: .venv/installed
 	$(BIN)/streamgeo study studies/demo.toml --out demo --overwrite
+
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build --strict
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile

@@ -84,9 +84,8 @@ def storing(folder, year):
     for member in range(plan.size):
         filling.write(member, finished)
     rate = plan.size / (time.perf_counter() - started)
-    print(
-        f"The client stores {rate:.0f} ten-year members a second: {rate * 10 * year:.0f} workers' worth"
-    )
+    print(f"The client stores {rate:.0f} ten-year members a second")
+    print(f"  That is the output of {rate * 10 * year:.0f} workers")
 
 
 def many_members(folder):
@@ -95,9 +94,7 @@ def many_members(folder):
         out = folder / f"many-{members}.zarr"
         seconds, memory = ensemble_command(out, members, end, 2)
         report = command("report", out, "--out", folder / f"{members}.html")[0]
-        print(
-            f"{members} members of two days: {seconds:.0f} s in {memory:.0f} MB; report {report:.1f} s"
-        )
+        print(f"{members} short members: {seconds:.0f} s in {memory:.0f} MB; report {report:.1f} s")
         figures.append((memory, report))
     memory, report = (large / small for small, large in zip(*figures, strict=True))
     print(f"  20 times the members: {memory:.2f} times the memory, {report:.2f} times the report")

@@ -58,6 +58,7 @@ def first_third(project):
 
 
 def calibrate(folder, workers):
+    """On twelve years. The project has its best set with more food, to suit all forty."""
     rows = [
         {"date": None, "variable": name, "age": age, "value": value}
         | {"low": value * (1 - share), "high": value * (1 + share)}

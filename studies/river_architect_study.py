@@ -124,7 +124,7 @@ def prepare(folder):
 
 
 def timed_study(folder):
-    """Also says how much of the processor's time the engine took, and for how many steps of fish."""
+    """Also gives the engine's share of the processor's time, and its steps of fish."""
     calls, run_engine = [], Machine._run_engine
 
     def timed(machine, last_step):
@@ -141,9 +141,7 @@ def timed_study(folder):
         )
     wall, used = time.perf_counter() - started, time.process_time() - used
     engine, steps = map(sum, zip(*calls, strict=True))
-    print(
-        f"{wall / 60:.1f} minutes, with {used / wall:.2f} cores busy and {engine / used:.0%} in the engine"
-    )
+    print(f"{wall / 60:.1f} minutes; {used / wall:.2f} cores busy; {engine / used:.0%} in engine")
     print(f"{steps / 1e6:,.0f} million agent-steps at {engine / steps * 1e6:.2f} µs")
 
 

@@ -14,9 +14,9 @@ class Inheritance(Parameters):
         le=300,
     )
     trait_emergence_length_variance: float = parameter(
-        0.023, "cm2", "Its phenotypic variance", ge=0
+        0.023, "cm2", "Phenotypic variance of fry length", ge=0
     )
-    trait_emergence_length_heritability: float = fraction(0.18, "Its heritability")
+    trait_emergence_length_heritability: float = fraction(0.18, "Heritability of fry length")
     trait_emergence_length_min: float = parameter(1.0, "cm", "Shortest possible fry", ge=0.1)
     trait_emergence_length_max: float = parameter(10.0, "cm", "Longest possible fry", le=300)
     trait_maturity_length_mean_female: float | None = parameter(
@@ -27,16 +27,24 @@ class Inheritance(Parameters):
         le=300,
     )
     trait_maturity_length_mean_male: float | None = parameter(
-        None, "cm", "The same of males", gt=0, le=300
+        None, "cm", "Males' mean maturity length; unset, trout-spawn-min-length", gt=0, le=300
     )
-    trait_maturity_length_variance_female: float = parameter(1.5, "cm2", "Its variance", ge=0)
-    trait_maturity_length_variance_male: float = parameter(1.5, "cm2", "The same of males", ge=0)
-    trait_maturity_length_heritability: float = fraction(0.18, "Its heritability")
+    trait_maturity_length_variance_female: float = parameter(
+        1.5, "cm2", "Variance of females' maturity length", ge=0
+    )
+    trait_maturity_length_variance_male: float = parameter(
+        1.5, "cm2", "Variance of males' maturity length", ge=0
+    )
+    trait_maturity_length_heritability: float = fraction(0.18, "Heritability of maturity length")
     trait_neutral_mean: float = parameter(0.7, "1", "Mean of a trait that affects nothing")
-    trait_neutral_variance: float = parameter(0.05, "1", "Its phenotypic variance", ge=0)
-    trait_neutral_heritability: float = fraction(0.18, "Its heritability")
+    trait_neutral_variance: float = parameter(
+        0.05, "1", "Phenotypic variance of the neutral trait", ge=0
+    )
+    trait_neutral_heritability: float = fraction(0.18, "Heritability of the neutral trait")
     trait_mutation_variance: float = fraction(0.001, "Mutational over environmental variance")
-    trait_mutation_amplitude: float = parameter(1.0, "1", "Its multiplier; 0 is no mutation", ge=0)
+    trait_mutation_amplitude: float = parameter(
+        1.0, "1", "Multiplier of the mutation variance; 0 is no mutation", ge=0
+    )
     trout_spawn_max_males: int = parameter(
         4, "1", "Most sires of one redd (Gen §2.7.2)", ge=1, le=50
     )
@@ -46,8 +54,8 @@ class Angling(Parameters):
     """Angling, used where reach-angling-pressure is set"""
 
     mort_angling_success: float = fraction(0.003, "Share hooked per angler-hour (Gen §2.7.5.7)")
-    mort_angling_L1: float = parameter(10.0, "cm", "Length with 0.1 of that risk")
-    mort_angling_L9: float = parameter(20.0, "cm", "Length with 0.9 of that risk")
+    mort_angling_L1: float = parameter(10.0, "cm", "Length with 0.1 of the risk of hooking")
+    mort_angling_L9: float = parameter(20.0, "cm", "Length with 0.9 of the risk of hooking")
     mort_angling_slot_lower: float = parameter(21.0, "cm", "Legal fish are longer than this", ge=0)
     mort_angling_slot_upper: float = parameter(
         100.0, "cm", "Legal fish are shorter than this", ge=0

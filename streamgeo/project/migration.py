@@ -31,11 +31,15 @@ class Migration(Parameters):
     trout_migrate_fitness_L1: float = parameter(
         4.0, "cm", "Length with a fitness of leaving of 0.1"
     )
-    trout_migrate_fitness_L9: float = parameter(10.0, "cm", "Length with 0.9")
+    trout_migrate_fitness_L9: float = parameter(
+        10.0, "cm", "Length at which leaving has a fitness of 0.9"
+    )
     trout_migrate_stay_L1: float = parameter(
         28.08, "cm", "Length with a daily chance to stay of 0.1"
     )
-    trout_migrate_stay_L9: float = parameter(18.67, "cm", "Length with 0.9")
+    trout_migrate_stay_L9: float = parameter(
+        18.67, "cm", "Length with a daily chance of staying of 0.9"
+    )
     trout_guards_redd: bool = parameter(
         True, "", "Spent adults stay put; females guard their redds"
     )
@@ -43,7 +47,9 @@ class Migration(Parameters):
     trout_spawn_in_best_cell: bool = parameter(
         False, "", "Spawn where suitability times gravel is highest, in place of §9.29"
     )
-    trout_spawn_site_noise: float = parameter(0.0, "1", "Most random bonus on that score", ge=0)
+    trout_spawn_site_noise: float = parameter(
+        0.0, "1", "Most random bonus on a redd site's score", ge=0
+    )
     trout_unspawned_lose_weight: bool = parameter(
         False, "", "Adults that miss the season lose the spawning weight at its end"
     )
@@ -64,12 +70,16 @@ class Facultative(Parameters):
     trout_maturity_decision_interval: int = parameter(
         180, "d", "From the last decision, at age 1, to the spawning season", ge=0, le=366
     )
-    trout_ocean_offspring_female: float = parameter(7100.0, "1", "Of a sea-run female", ge=0)
-    trout_ocean_offspring_male: float = parameter(3500.0, "1", "Of a sea-run male", ge=0)
+    trout_ocean_offspring_female: float = parameter(
+        7100.0, "1", "Offspring of a sea-run female", ge=0
+    )
+    trout_ocean_offspring_male: float = parameter(3500.0, "1", "Offspring of a sea-run male", ge=0)
     trout_prespawners_spawn: bool = parameter(
         False, "", "Fish that stay spawn each year from age 2; on with trout-returns-from-sea"
     )
-    trout_prespawner_wt_loss_fraction: float = fraction(0.2, "Weight that they lose in spawning")
+    trout_prespawner_wt_loss_fraction: float = fraction(
+        0.2, "Weight that fish which stay lose in spawning"
+    )
 
 
 class Sea(Parameters):
@@ -77,16 +87,20 @@ class Sea(Parameters):
 
     trout_ocean_surv_max: float = fraction(0.1, "Ocean survival of the largest smolts")
     trout_ocean_surv_L1: float = parameter(
-        15.0, "cm", "Smolt length with 0.1 of that; 5 for salmon that leave by fitness"
+        15.0, "cm", "Smolt length with 0.1 of the best survival; 5 for salmon that leave by fitness"
     )
-    trout_ocean_surv_L9: float = parameter(20.0, "cm", "Smolt length with 0.9; 12 for those")
+    trout_ocean_surv_L9: float = parameter(
+        20.0,
+        "cm",
+        "Smolt length with 0.9 of the best survival; 12 for salmon that leave by fitness",
+    )
     trout_returns_from_sea: bool = parameter(False, "", "Outmigrants that survive return to spawn")
     trout_sea_years: Annotated[_Voyages, AfterValidator(_possible_voyages)] = parameter(
         ((1, 0.2, 55.0), (2, 0.55, 72.0), (3, 0.25, 85.0)),
         "years, 1, cm",
         "Whole years at sea, their share of the returns, and the mean length on return",
     )
-    trout_return_length_sd: float = parameter(5.0, "cm", "The SD of each length", ge=0, le=30)
+    trout_return_length_sd: float = parameter(5.0, "cm", "SD of the length on return", ge=0, le=30)
     trout_return_start_day: DayOfYear | None = parameter(
         None, "M/D", "First day of the return; unset, that of the spawning season"
     )

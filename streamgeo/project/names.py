@@ -67,7 +67,7 @@ def find_parameter(name: str) -> Parameter | None:
 def nearest_parameter(name: str) -> str:
     """'Did you mean ...?', or where to look if no parameter is near."""
     known = {parameter.name for parameter in _INDEX.values()}
-    return suggestion(_folded(name), sorted(known)) or "docs/parameters.md lists the names."
+    return suggestion(_folded(name), sorted(known)) or "`streamgeo parameters` lists the names."
 
 
 def one_of(kind: str, name: str | None, known: Collection[str]) -> str:

@@ -29,7 +29,9 @@ class ReachParameters(Parameters):
     reach_light_turbid_coef: float = parameter(
         0.0017, "1/cm/NTU", "Light attenuation per unit of turbidity", ge=0
     )
-    reach_light_turbid_const: float = parameter(0.0, "1/cm", "Its constant; the sum stops at 0")
+    reach_light_turbid_const: float = parameter(
+        0.0, "1/cm", "Light attenuation in clear water; the sum stops at 0"
+    )
     reach_terr_pred_min: float = fraction(0.9, "Lowest daily survival of land predators (§9.18)")
     reach_fish_pred_min: float = fraction(0.9, "Lowest daily survival of fish predators (§9.19)")
     reach_max_spawn_flow: float = parameter(40.0, "m3/s", "Highest flow for spawning", ge=0)
@@ -40,12 +42,18 @@ class ReachParameters(Parameters):
     reach_pass_up_min_flow: float | None = parameter(
         None, "m3/s", "Least flow at which fish can enter at its foot, going up", ge=0
     )
-    reach_pass_up_max_flow: float | None = parameter(None, "m3/s", "The greatest such flow", ge=0)
+    reach_pass_up_max_flow: float | None = parameter(
+        None, "m3/s", "Greatest flow at which fish can enter at its foot, going up", ge=0
+    )
     reach_pass_down_min_flow: float | None = parameter(
         None, "m3/s", "Least flow at which fish can leave at its foot, going down", ge=0
     )
-    reach_pass_down_max_flow: float | None = parameter(None, "m3/s", "The greatest such flow", ge=0)
-    reach_length: float | None = parameter(None, "m", "Length; needed for angling", gt=0, le=1e7)
+    reach_pass_down_max_flow: float | None = parameter(
+        None, "m3/s", "Greatest flow at which fish can leave at its foot, going down", ge=0
+    )
+    reach_length: float | None = parameter(
+        None, "m", "Length of the reach; needed for angling", gt=0, le=1e7
+    )
     reach_angling_pressure: float = parameter(0.0, "h/km/d", "Angler-hours", ge=0, le=1e4)
     reach_exploitation_rate: float | None = parameter(
         None, "1", "Share of legal fish kept in a year; it replaces the pressure", ge=0, lt=1

@@ -58,9 +58,11 @@ class OptionSettings(Parameters):
     step_flow_change: float | None = parameter(
         None, "1", "Relative change of sub-daily flow that starts a new step", ge=0
     )
-    step_drift_change: float | None = parameter(None, "1", "The same for drift", ge=0)
+    step_drift_change: float | None = parameter(
+        None, "1", "Change of drift, as a share, that starts a step", ge=0
+    )
     step_temperature_change: float | None = parameter(
-        None, "degC", "The same for temperature", ge=0
+        None, "degC", "Change of temperature that starts a step", ge=0
     )
     step_min_minutes: float = parameter(5.0, "min", "Shortest triggered step", ge=0.1, le=720)
     daily_flow_rules: bool | None = parameter(

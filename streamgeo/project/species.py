@@ -34,8 +34,8 @@ class Growth(Parameters):
         "real", "", "Fish expect the real risk of starving, or the straight line through K5"
     )
     trout_move_radius_max: float = parameter(15000.0, "cm", "Largest search radius (§9.13.1)", ge=0)
-    trout_move_radius_L1: float = parameter(6.0, "cm", "Length with 0.1 of that radius")
-    trout_move_radius_L9: float = parameter(20.0, "cm", "Length with 0.9 of that radius")
+    trout_move_radius_L1: float = parameter(6.0, "cm", "Length with 0.1 of the largest radius")
+    trout_move_radius_L9: float = parameter(20.0, "cm", "Length with 0.9 of the largest radius")
     trout_weight_A: float = parameter(0.0185, "g", "Healthy weight at 1 cm (§9.20)", ge=1e-4, le=1)
     trout_weight_B: float = parameter(2.90, "1", "Exponent of weight on length", ge=1, le=5)
     trout_energy_density: float = parameter(5900.0, "J/g", "Energy in body weight (§9.21)", ge=1)
@@ -43,29 +43,35 @@ class Growth(Parameters):
     trout_react_dist_B: float = parameter(2.0, "1", "Reaction distance: per length", ge=0)
     trout_turbid_threshold: float = parameter(5.0, "NTU", "Turbidity that starts to blind", ge=0)
     trout_turbid_min: float = fraction(0.1, "Reaction distance left in the most turbid water")
-    trout_turbid_exp: float = parameter(-0.116, "1/NTU", "Its decline with turbidity", le=0)
+    trout_turbid_exp: float = parameter(-0.116, "1/NTU", "Decline of sight with turbidity", le=0)
     trout_light_threshold: float = parameter(20.0, "W/m2", "Light that is enough to see", ge=0)
     trout_light_min: float = fraction(0.5, "Reaction distance left in the dark")
-    trout_light_exp: float = parameter(-0.2, "m2/W", "Its decline with darkness", le=0)
+    trout_light_exp: float = parameter(-0.2, "m2/W", "Decline of sight with darkness", le=0)
     trout_capture_R1: float = parameter(1.3, "1", "Velocity over top speed with 0.1 captured")
     trout_capture_R9: float = parameter(0.4, "1", "Velocity over top speed with 0.9 captured")
     trout_search_area: float = parameter(20000.0, "cm2", "Area searched for food (§9.23)", ge=0)
     trout_cmax_A: float = parameter(0.628, "g/d", "Most food eaten at 1 g (§9.24)", ge=0)
-    trout_cmax_B: float = parameter(0.7, "1", "Its exponent on weight", gt=0, le=3)
+    trout_cmax_B: float = parameter(0.7, "1", "Exponent of most food on weight", gt=0, le=3)
     trout_cmax_table: Table = parameter(
         ((0, 0.05), (2, 0.05), (10, 0.5), (22, 1), (23, 0.8), (25, 0.5), (30, 0)),
         "degC, 1",
-        "Its factor by temperature",
+        "Factor on most food, by temperature",
     )
     trout_resp_A: float = parameter(36.0, "J/d", "Standard respiration at 1 g (§9.25)", ge=0)
-    trout_resp_B: float = parameter(0.783, "1", "Its exponent on weight", gt=0, le=3)
-    trout_resp_C: float = parameter(0.002, "1/degC2", "Its rise with temperature", ge=0, le=0.02)
-    trout_resp_D: float = parameter(1.4, "1", "Its rise with swimming speed", ge=0, le=20)
+    trout_resp_B: float = parameter(0.783, "1", "Exponent of respiration on weight", gt=0, le=3)
+    trout_resp_C: float = parameter(
+        0.002, "1/degC2", "Rise of respiration with temperature", ge=0, le=0.02
+    )
+    trout_resp_D: float = parameter(
+        1.4, "1", "Rise of respiration with swimming speed", ge=0, le=20
+    )
     trout_max_speed_A: float = parameter(2.8, "1/s", "Top speed: per length (§9.26)", ge=0)
     trout_max_speed_B: float = parameter(21.0, "cm/s", "Top speed: constant", ge=0)
-    trout_max_speed_C: float = parameter(-0.0029, "1/degC2", "Its factor: quadratic term")
-    trout_max_speed_D: float = parameter(0.084, "1/degC", "Its factor: linear term")
-    trout_max_speed_E: float = parameter(0.37, "1", "Its factor at 0 degC")
+    trout_max_speed_C: float = parameter(
+        -0.0029, "1/degC2", "Top speed by temperature: quadratic term"
+    )
+    trout_max_speed_D: float = parameter(0.084, "1/degC", "Top speed by temperature: linear term")
+    trout_max_speed_E: float = parameter(0.37, "1", "Top speed by temperature: constant")
 
 
 class Mortality(Parameters):
@@ -75,28 +81,42 @@ class Mortality(Parameters):
     mort_high_temp_T9: float = parameter(25.8, "degC", "Daily survival of heat is 0.9")
     mort_strand_survival_when_dry: float = fraction(0.5, "Daily survival in a dry cell (§9.16)")
     mort_condition_S_at_K5: float = fraction(0.98, "Daily survival at condition 0.5 (§9.17)")
-    mort_condition_S_at_K8: float | None = fraction(None, "The same at 0.8; unset, on the line")
+    mort_condition_S_at_K8: float | None = fraction(
+        None, "Daily survival at condition 0.8; unset, on the line through K5"
+    )
     mort_terr_pred_L1: float = parameter(6.0, "cm", "Length that averts 0.1 of land risk (§9.18)")
-    mort_terr_pred_L9: float = parameter(3.0, "cm", "Length that averts 0.9")
-    mort_terr_pred_D1: float = parameter(0.0, "cm", "Depth that averts 0.1")
-    mort_terr_pred_D9: float = parameter(200.0, "cm", "Depth that averts 0.9")
-    mort_terr_pred_V1: float = parameter(20.0, "cm/s", "Velocity that averts 0.1")
-    mort_terr_pred_V9: float = parameter(300.0, "cm/s", "Velocity that averts 0.9")
-    mort_terr_pred_I1: float = parameter(50.0, "W/m2", "Light that averts 0.1")
-    mort_terr_pred_I9: float = parameter(-10.0, "W/m2", "Light that averts 0.9")
-    mort_terr_pred_H1: float = parameter(200.0, "cm", "Distance to cover that averts 0.1")
-    mort_terr_pred_H9: float = parameter(-50.0, "cm", "Distance to cover that averts 0.9")
+    mort_terr_pred_L9: float = parameter(3.0, "cm", "Length that averts 0.9 of the land risk")
+    mort_terr_pred_D1: float = parameter(0.0, "cm", "Depth that averts 0.1 of the land risk")
+    mort_terr_pred_D9: float = parameter(200.0, "cm", "Depth that averts 0.9 of the land risk")
+    mort_terr_pred_V1: float = parameter(20.0, "cm/s", "Velocity that averts 0.1 of the land risk")
+    mort_terr_pred_V9: float = parameter(300.0, "cm/s", "Velocity that averts 0.9 of the land risk")
+    mort_terr_pred_I1: float = parameter(50.0, "W/m2", "Light that averts 0.1 of the land risk")
+    mort_terr_pred_I9: float = parameter(-10.0, "W/m2", "Light that averts 0.9 of the land risk")
+    mort_terr_pred_H1: float = parameter(
+        200.0, "cm", "Distance to cover that averts 0.1 of the land risk"
+    )
+    mort_terr_pred_H9: float = parameter(
+        -50.0, "cm", "Distance to cover that averts 0.9 of the land risk"
+    )
     mort_terr_pred_hiding_factor: float = fraction(0.8, "Land risk averted in a hiding place")
     mort_fish_pred_L1: float = parameter(3.0, "cm", "Length that averts 0.1 of fish risk (§9.19)")
-    mort_fish_pred_L9: float = parameter(6.0, "cm", "Length that averts 0.9")
-    mort_fish_pred_D1: float = parameter(35.0, "cm", "Depth that averts 0.1")
-    mort_fish_pred_D9: float = parameter(5.0, "cm", "Depth that averts 0.9")
-    mort_fish_pred_I1: float = parameter(50.0, "W/m2", "Light that averts 0.1")
-    mort_fish_pred_I9: float = parameter(-50.0, "W/m2", "Light that averts 0.9")
-    mort_fish_pred_P1: float = parameter(5e-6, "1/cm2", "Piscivore density that averts 0.1")
-    mort_fish_pred_P9: float = parameter(5e-7, "1/cm2", "Piscivore density that averts 0.9")
-    mort_fish_pred_T1: float = parameter(6.0, "degC", "Temperature that averts 0.1")
-    mort_fish_pred_T9: float = parameter(2.0, "degC", "Temperature that averts 0.9")
+    mort_fish_pred_L9: float = parameter(6.0, "cm", "Length that averts 0.9 of the fish risk")
+    mort_fish_pred_D1: float = parameter(35.0, "cm", "Depth that averts 0.1 of the fish risk")
+    mort_fish_pred_D9: float = parameter(5.0, "cm", "Depth that averts 0.9 of the fish risk")
+    mort_fish_pred_I1: float = parameter(50.0, "W/m2", "Light that averts 0.1 of the fish risk")
+    mort_fish_pred_I9: float = parameter(-50.0, "W/m2", "Light that averts 0.9 of the fish risk")
+    mort_fish_pred_P1: float = parameter(
+        5e-6, "1/cm2", "Piscivore density that averts 0.1 of the fish risk"
+    )
+    mort_fish_pred_P9: float = parameter(
+        5e-7, "1/cm2", "Piscivore density that averts 0.9 of the fish risk"
+    )
+    mort_fish_pred_T1: float = parameter(
+        6.0, "degC", "Temperature that averts 0.1 of the fish risk"
+    )
+    mort_fish_pred_T9: float = parameter(
+        2.0, "degC", "Temperature that averts 0.9 of the fish risk"
+    )
     mort_fish_pred_hiding_factor: float = fraction(0.5, "Fish risk averted by hiding")
     trout_pisciv_length: float = parameter(20.0, "cm", "Length past which it eats fish", ge=0)
 
@@ -111,7 +131,9 @@ class Reproduction(Parameters):
     trout_spawn_min_cond: float = parameter(0.98, "1", "Condition a spawner must exceed", le=1)
     trout_spawn_min_temp: float = parameter(8.0, "degC", "Lowest temperature for spawning")
     trout_spawn_max_temp: float = parameter(15.0, "degC", "Highest temperature for spawning")
-    trout_spawn_max_flow_change: float = parameter(0.2, "1", "Most change in two days", ge=0)
+    trout_spawn_max_flow_change: float = parameter(
+        0.2, "1", "Most change of flow in two days", ge=0
+    )
     trout_spawn_prob: float = fraction(0.1, "Daily chance that a ready female spawns")
     trout_spawn_wt_loss_fraction: float = fraction(0.2, "Weight lost in spawning (§9.28)")
     trout_spawn_fecund_mult: float = parameter(0.18, "1", "Eggs at 1 cm", ge=0, le=1e6)
@@ -134,15 +156,17 @@ class Reproduction(Parameters):
     mort_redd_dewater_surv: float = fraction(0.9, "Eggs' daily survival in a dry cell (§9.34)")
     mort_redd_scour_depth: float = parameter(5.0, "cm", "Depth at which eggs lie (§9.35)", ge=0)
     redd_devel_A: float = parameter(0.0, "1/d", "Development rate at 0 degC (§9.37)")
-    redd_devel_B: float = parameter(0.00126, "1/d/degC", "Its linear term")
-    redd_devel_C: float = parameter(3.72e-5, "1/d/degC2", "Its quadratic term")
+    redd_devel_B: float = parameter(0.00126, "1/d/degC", "Egg development: linear term")
+    redd_devel_C: float = parameter(3.72e-5, "1/d/degC2", "Egg development: quadratic term")
     trout_emerge_length_min: float = parameter(2.6, "cm", "Shortest fry (§9.38)", ge=0.1)
     trout_emerge_length_mode: float = parameter(2.8, "cm", "Commonest fry length", ge=0.1)
     trout_emerge_length_max: float = parameter(3.0, "cm", "Longest fry", ge=0.1, le=300)
     trout_superind_max_rep: int = parameter(
         20, "1", "Most fry in one agent; 1 by default with inheritance", ge=1, le=100_000
     )
-    trout_superind_max_length: float = parameter(5.0, "cm", "Length at which it splits", ge=0)
+    trout_superind_max_length: float = parameter(
+        5.0, "cm", "Length at which a superindividual splits", ge=0
+    )
 
 
 class SpeciesParameters(

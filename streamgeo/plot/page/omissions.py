@@ -1,4 +1,4 @@
-"""What the model leaves out, for a reader who must weigh its answer. See docs/limits.md."""
+"""What the model leaves out, for a reader who must weigh its answer."""
 
 from streamgeo.plot.page.parts import Section
 
@@ -16,8 +16,8 @@ _OMISSIONS = (
     ),
     (
         "The intake and the way past it.",
-        "No fish is drawn into an intake or a turbine, or is held up by a weir or a shallow "
-        "riffle. Resident fish never leave the site, and none come in from outside it.",
+        "No fish is drawn into an intake or a turbine, and only a declared barrier "
+        "holds one up. Resident fish never leave the site, and none come in from outside it.",
     ),
     (
         "Change of the channel.",

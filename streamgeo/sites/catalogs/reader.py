@@ -28,6 +28,17 @@ class CatalogReader(BaseReader):
         return READER
 
     def read(self, *, parameters: Mapping[str, Any] | None = None) -> Any:
+        """Read the entry.
+
+        Parameters
+        ----------
+        parameters
+            For a project, values that replace its own, by name.
+
+        Returns
+        -------
+        A site or series as a dataset, a project, a result, or a preset's values by name.
+        """
         return read_entry(**self.kwargs, parameters=parameters)
 
 

@@ -1,6 +1,7 @@
 """The bundled examples. Their rivers and records are synthetic: they describe no real place."""
 
 from importlib import import_module
+from pathlib import Path
 
 from streamgeo.project.draft import Draft
 
@@ -11,6 +12,7 @@ EXAMPLES = {
     "hydropeaking": "Lake-migrating salmon and trout below a peaking power station",
     "evolution": "Fifty years of brown trout with inheritance",
 }
+FIELD_FILES = Path(__file__).with_name("field_files")  # made by studies/practice_files.py
 
 
 def example_draft(name: str) -> Draft:

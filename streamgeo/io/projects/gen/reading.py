@@ -35,10 +35,10 @@ PUBLISHED: dict[str, Any] = {
 }
 # By studies/belagua.py. The published values, fitted to the daily model, stunt the fry here.
 CALIBRATED: dict[str, Any] = {
-    "reach-drift-conc": 3.64e-10,
+    "reach-drift-conc": 3.95e-10,
     "reach-drift-regen-distance": 4500,
     "reach-search-prod": 7.2e-6,
-    "reach-terr-pred-min": 0.981,
+    "reach-terr-pred-min": 0.982,
     "reach-fish-pred-min": 0.15,
 }
 _OURS = {"latitude": 42.9, "file-output-units": "months", "map-output": "census"}
