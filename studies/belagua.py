@@ -133,7 +133,7 @@ def harvest(folder, workers):
     for trait in ("maturity_length", "emergence_length", "neutral"):
         means = fish[f"breeder_{trait}_genotype_mean"].to_pandas()
         measures[f"change in {trait}"] = [change(years, row) for row in means.to_numpy()]
-    table = pd.DataFrame(measures).groupby(fish["scenario"].to_numpy().astype(str), sort=False)
+    table = pd.DataFrame(measures).groupby(list(fish["scenario"].to_numpy()), sort=False)
     print(table.mean().T.round(2), (table.sem() * stats.t.ppf(0.975, 5)).T.round(2), sep="\n±\n")
 
 

@@ -1,4 +1,4 @@
-"""Makes the pictures of docs/plots.md and the README from the bundled examples.
+"""Makes the pictures of docs/guides/plots.md and the README from the bundled examples.
 
     python studies/figures.py [--runs FOLDER] [NAME ...]
 

@@ -1,4 +1,4 @@
-"""Times a whole study on the River Architect reach. The figures are in docs/performance.md.
+"""Times a whole study on the River Architect reach.
 
     python -m studies.river_architect_study FOLDER
 

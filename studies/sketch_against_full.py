@@ -1,4 +1,4 @@
-"""Sets sketches beside the full sites that they were reduced from. See docs/evidence.md.
+"""Sets sketches beside the full sites that they were reduced from. See docs/evidence/rivers.md.
 
     python studies/sketch_against_full.py FOLDER [--water-only]
 

@@ -1,4 +1,4 @@
-"""Is the trout example believable? The figures are in docs/evidence.md.
+"""Is the trout example believable? The figures are in docs/evidence/rivers.md.
 
     python studies/trout_example.py [--seeds 1 2 ...] [--years 100]
 

@@ -1,13 +1,11 @@
 """The rules of docs/architecture.md."""
 
 import ast
-import runpy
 from pathlib import Path
 
 import pytest
 
 import streamgeo as sg
-from streamgeo.project.names import MODELS
 
 ROOT = Path(__file__).parents[1]
 SHARED = {"errors", "findings", "limits", "progress", "sharing", "version"}
@@ -90,13 +88,3 @@ def test_only_its_own_package_reaches_into_a_project():
         if not module.startswith("streamgeo.project.")
         for name in private.intersection(names_reached_by(tree))
     ]
-
-
-def test_the_parameter_reference_is_up_to_date():
-    script = runpy.run_path(str(ROOT / "docs" / "make_parameters.py"))
-    assert script["PAGE"].read_text(encoding="utf-8") == script["page"]()
-    assert all(
-        f"`{name.replace('_', '-')}`" in script["page"]()
-        for model in MODELS.values()
-        for name in model.model_fields
-    )

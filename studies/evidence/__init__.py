@@ -1,1 +1,1 @@
-"""The tests against NetLogo and against real rivers that docs/evidence.md reports."""
+"""The tests against NetLogo and against real rivers that docs/evidence/rivers.md reports."""

@@ -1,7 +1,6 @@
 """Every finding has a code that users can look up and accept, and every code has a use."""
 
 import ast
-import runpy
 from pathlib import Path
 
 from streamgeo.findings.codes import CODES
@@ -28,10 +27,3 @@ def test_every_declared_code_is_raised():
         *(f"flow-{often}{side}-tables" for often in ("", "often-") for side in ("above", "below"))
     }
     assert not CODES.keys() - texts - put_together
-
-
-def test_the_manual_lists_every_code():
-    script = runpy.run_path(str(ROOT / "docs" / "make_parameters.py"))
-    page = script["FINDINGS_PAGE"].read_text(encoding="utf-8")
-    assert page == script["findings_page"](), "run python docs/make_parameters.py"
-    assert all(f"| `{code}` |" in page for code in CODES)

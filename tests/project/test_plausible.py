@@ -100,8 +100,8 @@ def slips_of(name):
 
 
 def documented(heading):
-    """The names that docs/findings.md lists in the paragraph that starts so."""
-    page = (Path(__file__).parents[2] / "docs" / "findings.md").read_text(encoding="utf-8")
+    """The names that docs/reference/findings.md lists in the paragraph that starts so."""
+    page = (Path(__file__).parents[2] / "docs/reference/findings.md").read_text(encoding="utf-8")
     [paragraph] = re.findall(rf"^- {heading}.*?(?=^- |^$)", page, re.MULTILINE | re.DOTALL)
     return set(re.findall(r"`([\w-]+)`", paragraph))
 

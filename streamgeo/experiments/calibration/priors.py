@@ -7,7 +7,7 @@ import numpy as np
 from streamgeo.experiments.members.varied import Design, Range
 from streamgeo.project.model import Project
 
-# docs/calibration.md gives the source of each bound.
+# docs/guides/calibration.md gives the source of each bound.
 STANDARD_RANGES = {
     "reach-drift-conc": (1e-10, 1.2e-9),
     "reach-search-prod": (4.8e-6, 4e-5),

@@ -1,1 +1,1 @@
-"""Private. Field sheets of electrofishing, read into a survey. See io/survey.md."""
+"""Private. Field sheets of electrofishing, read into a survey."""
