@@ -70,7 +70,8 @@ def sketch_site(
     --------
     >>> creek = {"length": 60, "slope": "2%", "flow": 0.1, "wetted-width": [4, 5],
     ...          "bankfull-width": 7, "pools": 2, "pool-length": 6, "pool-depth": 0.6, "d84": 180}
-    >>> site = sketch_site(creek, seed=3)
+    >>> import streamgeo as sg
+    >>> site = sg.sites.sketch_site(creek, seed=3)
     """
     if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"The seed is {seed!r:.40}.", "It must be a whole number from 0.")
