@@ -73,6 +73,7 @@ def made_up(scenarios, replicates, shading=(), arriving=(), **variables):
     redds["eggs_remaining"] = (("member", "run_year", "reach", "species"), eggs, count)
     root = {"streamgeo_kind": "ensemble", "parameters": json.dumps({"census-years-to-skip": 0})}
     fish = {"fish_input": json.dumps({"arrivals": [{"species": name} for name in arriving]})}
+    fish["parameters"] = "{}"
     root["scenarios"] = json.dumps(dict.fromkeys(scenarios, fish))
     groups = {"/": xr.Dataset(coords=labels, attrs=root), "population": population, "redds": redds}
     return xr.DataTree.from_dict(groups)
