@@ -124,9 +124,11 @@ def single_curves():
         {"depth": 0.5, "velocity": 0.1, "temperature": 10},
     )
     for condition in (1, 0.9, 0.8, 0.7, 0.6, 0.5):
-        found = sg.responses(project, length=10, condition=condition, **place)["survival"]
-        ours, theirs = float(found.sel(cause="condition")[0]), logistic(condition, 0.3, 0.6)
-        print(f"Starvation at {condition}: {1 - ours:.2%} a day against {1 - theirs:.2%}")
+        print(f"Starvation at {condition}: theirs {1 - logistic(condition, 0.3, 0.6):.2%} a day")
+        for preset in ("steelhead", "brown-belagua"):
+            found = sg.responses(project_of(preset), length=10, condition=condition, **place)
+            found = found["survival"]
+            print(f"  {preset}: {1 - float(found.sel(cause='condition')[0]):.2%}")
     for ratio in (0, 0.5, 1, 2):
         print(
             f"Stranding at a depth of {ratio} lengths: theirs {1 - logistic(ratio, -0.3, 0.3):.2%}"

@@ -78,3 +78,17 @@ def test_the_samples_with_checksums_open_and_are_checked(stored, tmp_path):
     (newer / "site.zarr/crs/.zattrs").unlink()
     with pytest.raises(sg.InputError, match=r"crs/\.zattrs is missing"):
         sg.sites.open_site(newer / "site.zarr")
+
+
+@pytest.mark.filterwarnings("ignore::streamgeo.StreamgeoWarning")
+def test_the_samples_with_fish_at_sea_open_and_resume(stored, tmp_path):
+    folder = stored.with_name("format-1-sea")
+    with sg.open_result(folder / "result.zip") as tree:
+        whole = tree.load()["population"].to_dataset()
+    shutil.unpack_archive(folder / "interrupted.zip", tmp_path)
+    with sg.run(sg.load(tmp_path), out=tmp_path / "run.zarr", resume=True) as tree:
+        resumed = tree.load()["population"].to_dataset()
+    # All that were at sea at the checkpoint are back by the end, and no other fish is.
+    at_sea = whole["at_sea"].sel(time="2001-09").sum()
+    assert resumed["returns"].sum() == whole["returns"].sum() == at_sea > 0
+    assert resumed["neutral_genotype_mean"].count() > 0

@@ -57,16 +57,9 @@ _OLDER_FEEDING: dict[str, Any] = {
     "trout_cmax_table": ((0, 0.05), (2, 0.05), (10, 0.5), (22, 1), (23, 0.8), (25, 0), (100, 0)),
 }
 
-# The broken line that meets their logistic curve (0.1 at condition 0.3, 0.9 at 0.6) at 0.6 and 0.8.
-OLDER_STARVATION: dict[str, Any] = {
-    "mort_condition_S_at_K5": 0.853,
-    "mort_condition_S_at_K8": 0.994,
-}
-
 STEELHEAD = (
     _SEA_RUN
     | _OLDER_FEEDING
-    | OLDER_STARVATION
     | {
         "trout_turbid_exp": -0.0868,  # gives the source's curve in the present equation
         "mort_terr_pred_D1": 5,

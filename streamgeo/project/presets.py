@@ -64,7 +64,9 @@ PRESETS = {
             "trout_hides_by_day": False,
             "trout_capture_R1": 1.6,
             "trout_capture_R9": 0.5,
-            **migrant_presets.OLDER_STARVATION,
+            # Meets its logistic curve (0.1 at condition 0.3, 0.9 at 0.6) at 0.6 and 0.8.
+            "mort_condition_S_at_K5": 0.853,
+            "mort_condition_S_at_K8": 0.994,
             "mort_terr_pred_D1": 5,
             "mort_terr_pred_D9": 150,
             "mort_terr_pred_V9": 100,

@@ -1,6 +1,7 @@
 import ast
 import importlib
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -25,11 +26,14 @@ def test_the_readme_lists_all_six():
 
 
 @EACH
-def test_is_stored_without_outputs_and_uses_public_names(path):
+def test_is_stored_with_small_outputs_and_uses_public_names(path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
     cells = code_cells(notebook)
-    assert not any(cell.outputs or cell.execution_count for cell in cells)
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    text = path.read_text(encoding="utf-8")
+    assert "image/png" in text and len(text) < 400_000
+    assert not re.search(r"site-packages|/tmp/|/home/|\\Users\\", text)
     for node in ast.walk(ast.parse("\n".join(cell.source for cell in cells))):
         if isinstance(node, ast.Import | ast.ImportFrom) and "streamgeo" in ast.unparse(node):
             assert ast.unparse(node) == "import streamgeo as sg"

@@ -34,9 +34,6 @@ def assert_risks_are_near_the_sources(project, species=None):
     assert risk(project, "land_predation", length=12, species=species) == pytest.approx(
         by_land, rel=0.35
     )
-    for condition in (0.6, 0.8):
-        starving = risk(project, "condition", length=12, species=species, condition=condition)
-        assert starving == pytest.approx(1 - logistic(condition, 0.3, 0.6), abs=5e-4)
     for turbidity in (10, 20, 30):  # FA §7.3.3; in water this deep, intake goes with sight squared
         clear, turbid = (
             sg.responses(
@@ -63,6 +60,9 @@ def test_so_have_both_species_of_clear_creek(clear_creek):
     assert clear_creek.settings.adjoining_reaches_only
     for species in clear_creek.species:
         assert_risks_are_near_the_sources(clear_creek, species)
+        for condition in (0.6, 0.8):
+            found = risk(clear_creek, "condition", length=12, species=species, condition=condition)
+            assert found == pytest.approx(1 - logistic(condition, 0.3, 0.6), abs=5e-4)
 
 
 def test_instream_6_keeps_its_risk_by_day_and_by_night(real_data):
