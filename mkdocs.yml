@@ -24,7 +24,10 @@ plugins:
 
 markdown_extensions:
   - pymdownx.superfences
-  - toc: {permalink: true, toc_depth: 3}
+  - toc:
+      permalink: true
+      toc_depth: 3
+      slugify: !!python/name:markdown.extensions.toc.slugify_unicode
 
 validation:
   links: {not_found: warn, anchors: warn, absolute_links: warn, unrecognized_links: warn}

@@ -34,7 +34,7 @@ def compiled(entry_point: Any, arguments: Sequence[Any], is_slow: bool = False) 
     return entry_point.get_overload(signature)
 
 
-def _kind_of(value: Any) -> Hashable:
+def _kind_of(value: Any) -> tuple[Any, ...]:
     """All that Numba's type for it depends on."""
     if isinstance(value, np.ndarray):
         return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.behaved

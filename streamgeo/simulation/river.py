@@ -43,7 +43,7 @@ def _packed(
 
 
 def _own_copy(arrays: Arrays) -> Arrays:
-    copies = {}
+    copies: dict[str, Any] = {}
     for name, array in arrays._asdict().items():
         if isinstance(array, np.ndarray) and name not in _NEVER_WRITTEN:
             copies[name] = _aligned(array.size, array.dtype).reshape(array.shape)
