@@ -64,7 +64,7 @@ def short_members(folder):
 
 def two_workers(folder):
     one, two = best_of(
-        2,
+        4,
         *(
             lambda n=n: ensemble_command(folder / f"{n}.zarr", 16, TWO_YEARS["end-date"], n)[0]
             for n in (1, 2)

@@ -1,4 +1,4 @@
-"""Many runs on Dask: ensembles, scenario comparisons, calibration and sensitivity analysis."""
+"""Many runs: ensembles, scenario comparisons, calibration and sensitivity analysis."""
 
 from streamgeo.experiments.calibration.calibrating import calibrate
 from streamgeo.experiments.calibration.result import Calibration

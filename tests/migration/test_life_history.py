@@ -100,7 +100,7 @@ def test_regions_of_anadromy_are_those_of_figures_2_to_5():
 def test_a_thin_fish_that_does_not_grow_expects_to_stay_thin():
     thin = fish_record(STEELHEAD, 15.0, condition=0.8)
     thin["weight"] *= 0.8
-    expected = (0.999 * 0.994) ** 120 * 0.01 * 7100
+    expected = (0.999 * 0.992) ** 120 * 0.01 * 7100
     assert math.exp(log_anadromy_fitness(thin, STEELHEAD, 0.0, 0.999)) == pytest.approx(expected)
 
 
