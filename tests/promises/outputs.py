@@ -104,6 +104,9 @@ def _results(folder, project):
         "result": project.with_parameters({"end-date": "2011-07-09", "file-output-units": "weeks"}),
         "result with inheritance": project.with_parameters(short, inheritance=True),
         "result with migrants": _with_migrants(project).with_parameters(short),
+        "result with returns": _with_migrants(project).with_parameters(
+            short, trout_returns_from_sea=True
+        ),
     }
     for name, one in kinds.items():
         simulation = sg.Simulation(one, seed=1)

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import stdtrit
 
 from streamgeo.experiments.calibration.hypercube import is_near_edge
 from streamgeo.experiments.calibration.misfit import Misfit
@@ -38,7 +38,7 @@ def fit_table(readings: Readings, misfit: Misfit, outcome: Outcome) -> pd.DataFr
     """A row per target. The band is where 90% of further runs of the answer would lie."""
     fresh = pd.DataFrame(misfit.scaled(outcome.check.simulated))
     count = fresh.count().where(fresh.count() > 1).to_numpy()
-    half = stats.t.ppf((1 + BAND) / 2, count - 1) * fresh.std().to_numpy() * np.sqrt(1 + 1 / count)
+    half = stdtrit(count - 1, (1 + BAND) / 2) * fresh.std().to_numpy() * np.sqrt(1 + 1 / count)
     scores = {
         "simulated": outcome.simulated,
         "error": misfit.errors(outcome.simulated, outcome.chance),

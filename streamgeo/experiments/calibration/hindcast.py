@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import stdtrit
 
 from streamgeo.datasets.listed_years import Years, check_held_out, listed_years
 from streamgeo.errors import InputError
@@ -59,7 +59,7 @@ def prediction_table(readings: Readings, is_held: np.ndarray, runs: np.ndarray) 
     # Each part is known from a sample, of runs or of years (Welch and Satterthwaite).
     variance, years = fresh.var() + added, of_fitted(errors, "count").clip(lower=1)
     freedom = variance**2 / (fresh.var() ** 2 / (fresh.count() - 1) + added**2 / years)
-    half = (stats.t.ppf((1 + BAND) / 2, freedom.fillna(1)) * np.sqrt(variance)).to_numpy()
+    half = (stdtrit(freedom.fillna(1), (1 + BAND) / 2) * np.sqrt(variance)).to_numpy()
     centre = fresh.mean().to_numpy()
     table = pd.DataFrame(
         {

@@ -1,6 +1,6 @@
 """Ten years of rainbow trout in 240 m of a synthetic stream.
 
-Calibrated to believable sizes and a lasting population, which studies/trout_example.py checks.
+Calibrated to believable sizes and a lasting population.
 """
 
 import numpy as np

@@ -70,8 +70,10 @@ def survey_targets(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> import streamgeo as sg
     >>> catch = pd.DataFrame({"date": ["2020-09-01"], "pass1": [200], "pass2": [0]})
-    >>> round(survey_targets(catch, per="reach")["value"].item())
+    >>> round(sg.survey.survey_targets(catch, per="reach")["value"].item())
     200
     """
     with recorded_findings() as findings:
