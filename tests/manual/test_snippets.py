@@ -15,12 +15,13 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs" / "guides").glob("*.md"))]
 BLOCK = re.compile(r"^(<!-- not run: .+ -->\n)?```(sh|python|toml)\n((?s:.*?))^```", re.MULTILINE)
 # Only amounts change, so that every name and option is tried as the reader sees it.
 SHORTER = {
+    r"(latitude = 41\n)": r"\1trout-superind-max-rep = 20\ntrout-superind-max-length = 15\n",
     r"(replicates[ =]+)\d\d\b": r"\g<1>3",
-    r"runs = 120": "runs = 40",
-    r"runs = 60": "runs = 16",
-    r"(leave = \[0\.1, 3\])": r"\1\nruns = 16",
-    r"(survey = \{.*\})": r"\1\nruns = 40",
-    r"(--method posterior)": r"\1 --runs 40",
+    r"runs = 60": "runs = 48",
+    r"runs = 120": "runs = 60",
+    r"(leave = \[0\.1, 3\])": r"\1\nruns = 48",
+    r"(survey = \{.*\})": r"\1\nruns = 60",
+    r"(--method posterior)": r"\1 --runs 60",
     r"--samples 20": "--samples 4",
     r"(run evolution)": r"\1 --end 2003-09-30",
     r"(run hydropeaking)": r"\1 --end 2010-12-31",
