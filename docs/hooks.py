@@ -56,7 +56,7 @@ def page_text(path, add):
         text, made = MarkdownExporter().from_notebook_node(nbformat.read(notebook, 4), resources)
         for name, picture in made["outputs"].items():
             add(path.with_name(name), picture)
-        return text
+        return text.replace('<table border="1" class="dataframe">', "<table>")  # the theme's style
     text = path.read_text(encoding="utf-8")
     return with_docstrings(text) if path.name == "api.md" else text
 

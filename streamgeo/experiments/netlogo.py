@@ -66,7 +66,8 @@ def compare_netlogo(ensemble: Ensemble, files: Files) -> NetLogoComparison:
 
     Returns
     -------
-    A `NetLogoComparison`, which `streamgeo.plot.netlogo` draws.
+    NetLogoComparison
+        A `NetLogoComparison`, which `streamgeo.plot.netlogo` draws.
     """
     theirs, ours = read_brief_output(files), _replicates(as_ensemble(ensemble))
     _check_classes(theirs, ours)

@@ -39,7 +39,8 @@ def fit(calibration: Calibration, pattern: str | None = None, *, ax: Axes | None
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     table = _checked(calibration).fit
     if pattern is None:
@@ -90,7 +91,8 @@ def hindcast(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     table, scores = _checked(calibration).predictions, calibration.scores
     if table is None or scores is None:
@@ -201,7 +203,8 @@ def posterior(calibration: Calibration, *, ax: Axes | None = None) -> Axes:
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     names = list(_checked(calibration).parameters)[:MOST_PARAMETERS]
     is_drawn, ranking = calibration.posterior is not None, calibration.ranking[::-1]

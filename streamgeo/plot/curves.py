@@ -57,7 +57,8 @@ def growth(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     found, title = _responses(project, against, values, conditions)
     ax = style.axes(ax)
@@ -100,7 +101,8 @@ def survival(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     doing = style.ACTIVITY_NAMES[one_of("activity", activity, style.ACTIVITY_NAMES)]
     found, title = _responses(project, against, values, conditions)

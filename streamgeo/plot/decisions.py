@@ -61,7 +61,8 @@ def ranking(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     fish = {"variable": output, "age": age, "species": species, "reach": reach, "warm_up": warm_up}
     with compared(ensemble, **fish, baseline=baseline, confidence=confidence, keep=keep) as found:
@@ -171,7 +172,8 @@ def frontier(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     fish = {"variable": output, "age": age, "species": species, "reach": reach, "warm_up": warm_up}
     with compared(ensemble, **fish, baseline=baseline, confidence=confidence, keep=keep) as found:

@@ -65,7 +65,8 @@ def population(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
 
     Examples
     --------
@@ -216,7 +217,8 @@ def outmigration(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     name, dimension = {
         "length": ("outmigrants", "length_class"),
@@ -297,7 +299,8 @@ def traits(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     name = one_of("trait", str(trait).replace("-", "_"), _TRAITS)
     with source.opened(result, RUN) as tree:

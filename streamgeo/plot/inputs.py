@@ -46,7 +46,8 @@ def hydraulics(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     if (cells := source.site_of(site)) is None:
         raise InputError("This is not a site.", "Give a site, its path, or a project.")
@@ -95,7 +96,8 @@ def series(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     project = as_project(project)
     reach = one_of("reach", reach, project.reaches)

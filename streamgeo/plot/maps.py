@@ -73,7 +73,8 @@ def cell_map(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     look: dict[str, Any] = {"fish": fish, "redds": redds, "photo": photo, "limits": limits}
     look |= {"cmap": cmap, "ax": ax}
@@ -167,7 +168,8 @@ def animate(
 
     Returns
     -------
-    A matplotlib animation, which plays in a notebook.
+    FuncAnimation
+        A matplotlib animation, which plays in a notebook.
     """
     path = None if out is None else checked_file(out, (".gif",), overwrite)
     if not 0 < frames_per_second <= 50:

@@ -49,7 +49,8 @@ def netlogo(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     if not isinstance(comparison, NetLogoComparison):
         remedy = "Give what experiments.compare_netlogo returned."

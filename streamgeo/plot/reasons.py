@@ -58,7 +58,8 @@ def why(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     fish = {"variable": output, "age": age, "species": species, "reach": reach, "warm_up": warm_up}
     with compared(ensemble, **fish, baseline=baseline) as found:
@@ -152,7 +153,8 @@ def uncertainty(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     fish = {"variable": output, "age": age, "species": species, "reach": reach, "warm_up": warm_up}
     one_of("doubt", of, ("futures", "mean"))

@@ -48,7 +48,8 @@ def hydrographs(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     view = one_of("view", view, ("driest", "median", "duration"))  # type: ignore[assignment]
     with source.opened(ensemble, ENSEMBLE) as tree:

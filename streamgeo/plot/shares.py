@@ -50,7 +50,8 @@ def activity(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     with source.opened(result, RUN) as tree:
         data = source.chosen(source.group_of(tree, "population"), "abundance", age, species, reach)
@@ -115,7 +116,8 @@ def deaths(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     with source.opened(result, RUN, ENSEMBLE) as tree:
         whole = source.group_of(tree, "population")
@@ -159,7 +161,8 @@ def redd_fates(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     with source.opened(result, RUN, ENSEMBLE) as tree:
         redds, title = source.group_of(tree, "redds"), source.subject(tree, None, species, reach)

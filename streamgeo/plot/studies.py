@@ -72,7 +72,8 @@ def scenarios(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     if not 0 <= band <= 1:
         raise InputError(f"The band is {band}.", "Give a fraction, such as 0.9.")
@@ -151,7 +152,8 @@ def comparison(
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     with source.opened(ensemble, ENSEMBLE) as tree:
         table = compare(
@@ -201,7 +203,8 @@ def sensitivity(table: pd.DataFrame, *, most: int = 20, ax: Axes | None = None) 
 
     Returns
     -------
-    The axes.
+    Axes
+        The axes.
     """
     rank = next((name for name in _INDICES if name in getattr(table, "columns", ())), None)
     if rank is None:

@@ -93,7 +93,8 @@ class Project:
 
         Returns
         -------
-        The new project.
+        Project
+            The new project.
 
         Examples
         --------
@@ -139,7 +140,8 @@ class Project:
 
         Returns
         -------
-        The new project.
+        Project
+            The new project.
         """
         changes: dict[str, Any] = {}
         with accepting(self.settings.accept):

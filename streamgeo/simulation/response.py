@@ -80,8 +80,10 @@ def responses(
 
     Returns
     -------
-    `intake` and `growth_rate` (g/d) by activity, daily `survival` by activity and cause,
-    `max_speed` (m/s) and `cell_light` (W/m2). Growth is NaN where the fish cannot swim fast enough.
+    xarray.Dataset
+        `intake` and `growth_rate` (g/d) by activity, daily `survival` by activity and cause,
+        `max_speed` (m/s) and `cell_light` (W/m2). Growth is NaN where the fish cannot swim fast
+        enough.
 
     Examples
     --------

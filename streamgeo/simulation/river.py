@@ -1,6 +1,6 @@
 """Packs a site into the engine's arrays, in centimetres."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import xarray as xr

@@ -43,9 +43,11 @@ def run(
 
     Returns
     -------
-    A tree of datasets. `population` has `abundance`, `biomass` (g), `mean_length` (cm), `deaths`
-    and more by time, reach, species and age. `cells` has maps of `depth` (m), `velocity` (m/s) and
-    fish, and `redds` a row for each redd. A stored result is returned unloaded.
+    xarray.DataTree
+        A tree of datasets. `population` has `abundance`, `biomass` (g), `mean_length` (cm),
+        `deaths` and more by time, reach, species and age. `cells` has maps of `depth` (m),
+        `velocity` (m/s) and fish, and `redds` a row for each redd. A stored result is returned
+        unloaded.
 
     Examples
     --------

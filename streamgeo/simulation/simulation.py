@@ -187,7 +187,8 @@ class Simulation:
 
         Returns
         -------
-        A tree as from `streamgeo.run`. Its `status` is "complete" only after the last step.
+        xarray.DataTree
+            A tree as from `streamgeo.run`. Its `status` is "complete" only after the last step.
         """
         return self._output.result(self._attributes())
 
@@ -201,7 +202,8 @@ class Simulation:
 
         Returns
         -------
-        The result, as from `streamgeo.run`.
+        xarray.DataTree
+            The result, as from `streamgeo.run`.
         """
         last = len(self._schedule.steps) - 1
         with progress_bar(self._project.name, last - self._last_step, progress) as report:

@@ -50,7 +50,8 @@ def average_hydraulics(
 
     Returns
     -------
-    A site with default cover. It keeps the findings of the cells and the runs.
+    xarray.Dataset
+        A site with default cover. It keeps the findings of the cells and the runs.
     """
     site = averaged(cells, runs, reach, progress)
     # Cover is the next step, and `make_cells` has spoken of the cells.

@@ -85,7 +85,8 @@ def build_site(
 
     Returns
     -------
-    The site, with its findings in its attributes.
+    xarray.Dataset
+        The site, with its findings in its attributes.
     """
     if out is not None:
         check_destination(user_path(out), overwrite, "site")

@@ -55,7 +55,8 @@ def make_cells(
 
     Returns
     -------
-    A mesh with each cell's `area` (m2), for `average_hydraulics`.
+    xarray.Dataset
+        A mesh with each cell's `area` (m2), for `average_hydraulics`.
     """
     _check_choice(cell_area, points, polygons, outline, bank_cell_area, bank_width)
     results = in_flow_order(runs)

@@ -80,7 +80,8 @@ def add_cover(
 
     Returns
     -------
-    The new site.
+    xarray.Dataset
+        The new site.
     """
     given = {
         "shelter_fraction": shelter_fraction,

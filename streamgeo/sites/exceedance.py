@@ -20,8 +20,9 @@ def suggest_flows(series: xr.Dataset) -> xr.DataArray:
 
     Returns
     -------
-    The flows (m3/s) that are equalled or exceeded for 100, 99, 95, 90, ... 5, 0.1 and 0% of the
-    time, on `exceedance` and on `reach` if the series has it.
+    xarray.DataArray
+        The flows (m3/s) that are equalled or exceeded for 100, 99, 95, 90, ... 5, 0.1 and 0% of the
+        time, on `exceedance` and on `reach` if the series has it.
     """
     if "flow" in series and "reach" in series["flow"].dims:
         reaches = range(series.sizes["reach"])

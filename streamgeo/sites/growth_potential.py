@@ -48,8 +48,9 @@ def potential_growth(
 
     Returns
     -------
-    On (`reach`, `level`): `growth_area` (m2), where it gains weight, and `growth` (g/d), its mean
-    gain there.
+    xarray.Dataset
+        On (`reach`, `level`): `growth_area` (m2), where it gains weight, and `growth` (g/d), its
+        mean gain there.
     """
     from streamgeo.simulation.response import responses
 

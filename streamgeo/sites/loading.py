@@ -27,7 +27,8 @@ def load(
 
     Returns
     -------
-    The `Project`.
+    Project
+        The `Project`.
 
     Examples
     --------
@@ -53,7 +54,8 @@ def save(project: Project, folder: str | PathLike[str], *, overwrite: bool = Fal
 
     Returns
     -------
-    The path of project.toml.
+    Path
+        The path of project.toml.
     """
     from streamgeo.io.projects.project_toml.writing import write_project
 

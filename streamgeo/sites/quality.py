@@ -95,7 +95,8 @@ def quality_report(
 
     Returns
     -------
-    A report to print, whose findings are those that a project of this site inherits.
+    QualityReport
+        A report to print, whose findings are those that a project of this site inherits.
     """
     site = tidy_site(site)
     summary = list(_summary(site))

@@ -45,7 +45,8 @@ def join_reaches(
 
     Returns
     -------
-    One site with all the reaches.
+    xarray.Dataset
+        One site with all the reaches.
     """
     _check(sites, end_to_end, gap, upstream or {})
     sites = {name: tidy_site(site) for name, site in sites.items()}

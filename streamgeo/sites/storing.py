@@ -33,6 +33,7 @@ def open_site(path: str | PathLike[str]) -> xr.Dataset:
 
     Returns
     -------
-    The site.
+    xarray.Dataset
+        The site.
     """
     return tidy_site(read_dataset(path, "site"), path)

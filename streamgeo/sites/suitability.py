@@ -37,7 +37,8 @@ def usable_area(
 
     Returns
     -------
-    The area (m2) on (`reach`, `level`), with each level's `flow` (m3/s).
+    xarray.DataArray
+        The area (m2) on (`reach`, `level`), with each level's `flow` (m3/s).
     """
     site = tidy_site(site)
     if depth is None and velocity is None:

@@ -51,8 +51,9 @@ def water_from_air(air: Any, water: Any, places: Source | None = None) -> pd.Dat
 
     Returns
     -------
-    `date` and `temperature` for the days of the air record, and `site` for all places that are not
-    just stations. `attrs["lines"]` describes each gauge's line and its error.
+    pandas.DataFrame
+        `date` and `temperature` for the days of the air record, and `site` for all places that are
+        not just stations. `attrs["lines"]` describes each gauge's line and its error.
     """
     stations, gauges = every_record(air, of_air=True).asfreq("D"), every_record(water)
     if places is None:

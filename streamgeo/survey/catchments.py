@@ -33,10 +33,11 @@ def growth_by_catchment(fit: xr.DataTree, catchments: Source) -> pd.DataFrame:
 
     Returns
     -------
-    A row for catchment_area, temperature (the site's mean, °C) and, if slopes are given, slope and
-    area_over_slope. `correlation`, `r_squared`, `intercept` and `slope` are of the posterior means,
-    as in the paper. `low` and `high` are a 95% interval of the slope, which allows both for the
-    scatter of the sites and for the error of their rates.
+    pandas.DataFrame
+        A row for catchment_area, temperature (the site's mean, °C) and, if slopes are given, slope
+        and area_over_slope. `correlation`, `r_squared`, `intercept` and `slope` are of the
+        posterior means, as in the paper. `low` and `high` are a 95% interval of the slope, which
+        allows both for the scatter of the sites and for the error of their rates.
     """
     posterior = parts(fit)[0]
     terms = read_catchments(catchments, site_names(posterior))

@@ -37,7 +37,8 @@ def predictive_checks(fit: xr.DataTree) -> xr.Dataset:
 
     Returns
     -------
-    `p_value` and `randomised_p_value` by site, year and length, and `first_pass_score`.
+    xarray.Dataset
+        `p_value` and `randomised_p_value` by site, year and length, and `first_pass_score`.
     """
     posterior, survey, _ = parts(fit)
     observed = survey["catch"].sum("pass").to_numpy()

@@ -73,7 +73,8 @@ def removal_estimate(
 
     Returns
     -------
-    A `RemovalEstimate`.
+    RemovalEstimate
+        A `RemovalEstimate`.
 
     Examples
     --------
@@ -111,7 +112,8 @@ def removal_table(
 
     Returns
     -------
-    A row for each estimate. `note` says why one is missing or weak.
+    pandas.DataFrame
+        A row for each estimate. `note` says why one is missing or weak.
     """
     _check_options(method, confidence)
     survey = check_survey(survey)

@@ -36,7 +36,8 @@ def plot_lengths(fit: xr.DataTree, *, site: str | None = None, year: int | None 
 
     Returns
     -------
-    The figure.
+    Figure
+        The figure.
     """
     _, survey, model = parts(fit)
     site = chosen_site(survey, site)
@@ -83,7 +84,8 @@ def plot_quantiles(fit: xr.DataTree, *, site: str | None = None) -> "Figure":
 
     Returns
     -------
-    The figure.
+    Figure
+        The figure.
     """
     _, survey, _ = parts(fit)
     site = chosen_site(survey, site)
@@ -118,7 +120,8 @@ def plot_p_values(fit: xr.DataTree) -> "Figure":
 
     Returns
     -------
-    The figure.
+    Figure
+        The figure.
     """
     checks = predictive_checks(fit)
     values = checks["randomised_p_value"].where(informative(checks)).to_numpy()
@@ -151,7 +154,8 @@ def plot_growth(fit: xr.DataTree, *, site: str | None = None) -> "Figure":
 
     Returns
     -------
-    The figure.
+    Figure
+        The figure.
     """
     posterior, survey, model = parts(fit)
     site = chosen_site(survey, site)
@@ -195,7 +199,8 @@ def plot_growth_variance(fit: xr.DataTree) -> "Figure":
 
     Returns
     -------
-    The figure.
+    Figure
+        The figure.
     """
     posterior, split = parts(fit)[0], growth_variance(fit)
     sites = [_literal(site) for site in site_names(posterior)]
@@ -228,7 +233,8 @@ def plot_growth_by_catchment(fit: xr.DataTree, catchments: Source) -> "Figure":
 
     Returns
     -------
-    The figure.
+    Figure
+        The figure.
     """
     posterior = parts(fit)[0]
     sizes = read_catchments(catchments, site_names(posterior))

@@ -70,8 +70,10 @@ def fit_survey(
 
     Returns
     -------
-    A tree in ArviZ's layout: posterior, sample_stats, observed_data (the survey) and constant_data
-    (the temperatures used). Its attribute `problems` repeats any warning about the fit.
+    xarray.DataTree
+        A tree in ArviZ's layout: posterior, sample_stats, observed_data (the survey) and
+        constant_data (the temperatures used). Its attribute `problems` repeats any warning about
+        the fit.
     """
     _check_plan(method, chains, warmup, draws, target_accept, seed)
     if not isinstance(model, SurveyModel):
@@ -122,7 +124,8 @@ def open_fit(path: str | PathLike[str]) -> xr.DataTree:
 
     Returns
     -------
-    The fit, as `fit_survey` returned it.
+    xarray.DataTree
+        The fit, as `fit_survey` returned it.
     """
     with open_store(path) as fit:
         if fit.attrs.get("streamgeo_kind") != KIND:

@@ -51,9 +51,11 @@ def growth_variance(fit: xr.DataTree) -> pd.DataFrame:
 
     Returns
     -------
-    A table whose columns are the two terms: "temperature" (log X, on days with any growth) and
-    "other" (log G', at its posterior mean). The rows are the variance, the terms' covariance and
-    correlation, then each factor's percentage of the term's sum of squares, taken in that order.
+    pandas.DataFrame
+        A table whose columns are the two terms: "temperature" (log X, on days with any growth) and
+        "other" (log G', at its posterior mean). The rows are the variance, the terms' covariance
+        and correlation, then each factor's percentage of the term's sum of squares, taken in that
+        order.
     """
     posterior, survey, model = parts(fit)
     temperature = fit["constant_data"]["temperature"]

@@ -54,7 +54,8 @@ def initial_population(
 
     Returns
     -------
-    A DataFrame with lengths in cm.
+    pandas.DataFrame
+        A DataFrame with lengths in cm.
     """
     posterior, survey, model = parts(fit)
     size = _size(survey, area, reach_length)
@@ -129,7 +130,8 @@ def calibration_targets(
 
     Returns
     -------
-    A row for each target. `value` is the posterior median, between `low` and `high`.
+    pandas.DataFrame
+        A row for each target. `value` is the posterior median, between `low` and `high`.
     """
     posterior, survey, model = parts(fit)
     size = _size(survey, area, reach_length)

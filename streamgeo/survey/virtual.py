@@ -66,8 +66,9 @@ def electrofish(
 
     Returns
     -------
-    A survey like those of `read_survey`, with a site for each reach, its wetted area and its
-    temperature, and also `true_abundance` and `true_mean_length` on (site, year, age).
+    xarray.Dataset
+        A survey like those of `read_survey`, with a site for each reach, its wetted area and its
+        temperature, and also `true_abundance` and `true_mean_length` on (site, year, age).
     """
     if not hasattr(simulation, "advance_to"):
         raise InputError("This is not a simulation.", "Give a streamgeo.Simulation.")

@@ -6,16 +6,18 @@ import shutil
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import pandas as pd
 import pytest
 
 from streamgeo.cli.app import main
+from streamgeo.sites import examples
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs" / "guides").glob("*.md"))]
 BLOCK = re.compile(r"^(<!-- not run: .+ -->\n)?```(sh|python|toml)\n((?s:.*?))^```", re.MULTILINE)
 # Only amounts change, so that every name and option is tried as the reader sees it.
 SHORTER = {
-    r"(latitude = 41\n)": r"\1trout-superind-max-rep = 20\ntrout-superind-max-length = 15\n",
+    r"(latitude = 41\n)": r"\1trout-superind-max-rep = 99\ntrout-superind-max-length = 25\n",
     r"(replicates[ =]+)\d\d\b": r"\g<1>3",
     r"runs = 60": "runs = 48",
     r"runs = 120": "runs = 60",
@@ -26,7 +28,10 @@ SHORTER = {
     r"(run evolution)": r"\1 --end 2003-09-30",
     r"(run hydropeaking)": r"\1 --end 2010-12-31",
     r"(fit_survey\(catches, model)": r"\1, method='laplace'",
-    r"(study studies/demo\.toml)": r"\1 --end 2011-09-30",
+    r"end-date = 2013-09-30": "end-date = 2011-09-30",
+    r"end-date = 2015-09-30": "end-date = 2013-09-30",
+    r"2014-2015": "2013",
+    r"warm-up = 2": "warm-up = 1",
 }
 
 pytestmark = pytest.mark.filterwarnings("ignore::streamgeo.StreamgeoWarning")
@@ -74,8 +79,11 @@ def follow(page, patch):
 
 @pytest.fixture(scope="module")
 def creek(tmp_path_factory):
-    """The folder as the tutorial leaves it."""
+    """The folder as the tutorial leaves it, but with the first three surveys only."""
+    files = shutil.copytree(examples.FIELD_FILES, tmp_path_factory.mktemp("field") / "files")
+    pd.read_csv(files / "catch.csv").query("date < '2014'").to_csv(files / "catch.csv", index=False)
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(examples, "FIELD_FILES", files)
         patch.chdir(tmp_path_factory.mktemp("tutorial"))
         follow(ROOT / "docs" / "tutorial.md", patch)
         return Path.cwd()

@@ -123,7 +123,8 @@ def calibrate(
 
     Returns
     -------
-    A `Calibration`, whose project carries any finding of a poor fit.
+    Calibration
+        A `Calibration`, whose project carries any finding of a poor fit.
 
     Examples
     --------

@@ -71,7 +71,8 @@ def measure(
 
     Returns
     -------
-    The values on `member`, in the variable's unit.
+    xarray.DataArray
+        The values on `member`, in the variable's unit.
     """
     tree = as_ensemble(ensemble)
     goal = goal_of(tree, variable=output, age=age, species=species, reach=reach, warm_up=warm_up)
@@ -117,11 +118,13 @@ def compare(
 
     Returns
     -------
-    The `replicates` that have a value; their `mean`, `sd` and t interval (`low`, `high`); the mean
-    `difference` from the baseline over the `pairs` that share a replicate; the share of runs that
-    ended `extinct`; `water` and `diverted`, in hm3 (GL) a year; `energy`, in GWh a year; the mean
-    as a `percent` of the baseline's; and the shares of replicates in which the scenario has the
-    highest value (`chance_best`) and at least `keep` of the baseline's (`chance_kept`).
+    pandas.DataFrame
+        The `replicates` that have a value; their `mean`, `sd` and t interval (`low`, `high`); the
+        mean `difference` from the baseline over the `pairs` that share a replicate; the share of
+        runs that ended `extinct`; `water` and `diverted`, in hm3 (GL) a year; `energy`, in GWh a
+        year; the mean as a `percent` of the baseline's; and the shares of replicates in which the
+        scenario has the highest value (`chance_best`) and at least `keep` of the baseline's
+        (`chance_kept`).
 
     Columns that end in `_low` and `_high` bound an estimate, and narrow with more replicates.
     Those that start with `futures_` bound single replicates, and do not.
@@ -230,8 +233,9 @@ def rank_scenarios(
 
     Returns
     -------
-    The rank of each scenario (columns), 1 being the lowest, under each parameter set. Where no
-    parameter is varied, the rows are the replicates.
+    pandas.DataFrame
+        The rank of each scenario (columns), 1 being the lowest, under each parameter set. Where no
+        parameter is varied, the rows are the replicates.
     """
     tree = as_ensemble(ensemble)
     goal = goal_of(tree, variable=output, age=age, species=species, reach=reach, warm_up=warm_up)

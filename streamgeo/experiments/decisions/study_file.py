@@ -71,7 +71,8 @@ def read_study(
 
     Returns
     -------
-    The arguments of `streamgeo.ensemble`.
+    dict[str, object]
+        The arguments of `streamgeo.ensemble`.
     """
     study = read_study_file(path, parameters)
     if tables := [f"[{name}]" for name in ("calibrate", "search") if getattr(study, name)]:

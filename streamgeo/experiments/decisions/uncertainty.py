@@ -68,12 +68,13 @@ def uncertainty(
 
     Returns
     -------
-    The rows of `compare`. `of` says whether a row is of the baseline's "value" or of a scenario's
-    "difference" from it. `sd` is the spread of single futures, of whose variance `parameters`,
-    `years` and `chance` are the shares, each good to ± `margin`. `mean_sd` is the doubt about the
-    real river's long-run mean, with the shares `mean_parameters`, `mean_years` and `mean_chance`:
-    more replicates remove the last two, and only a better calibration the first. `note` says where
-    there are so few replicates that the shares are rough, or are NaN.
+    pandas.DataFrame
+        The rows of `compare`. `of` says whether a row is of the baseline's "value" or of a
+        scenario's "difference" from it. `sd` is the spread of single futures, of whose variance
+        `parameters`, `years` and `chance` are the shares, each good to ± `margin`. `mean_sd` is the
+        doubt about the real river's long-run mean, with the shares `mean_parameters`, `mean_years`
+        and `mean_chance`: more replicates remove the last two, and only a better calibration the
+        first. `note` says where there are so few replicates that the shares are rough, or are NaN.
     """
     tree = as_ensemble(ensemble)
     fish = {"age": age, "species": species, "reach": reach, "warm_up": warm_up}

@@ -113,7 +113,8 @@ def ensemble(
 
     Returns
     -------
-    A tree with the groups `population` and `redds` on the dimension `member`.
+    xarray.DataTree
+        A tree with the groups `population` and `redds` on the dimension `member`.
 
     Examples
     --------
@@ -248,7 +249,8 @@ def member_project(
 
     Returns
     -------
-    A project whose `streamgeo.run` repeats that member.
+    Project
+        A project whose `streamgeo.run` repeats that member.
     """
     tree = as_ensemble(ensemble)
     if whole_number("member", member, 0) >= tree.sizes["member"]:
@@ -294,7 +296,8 @@ def unstack(ensemble: Ensemble, *, group: str = "population") -> xr.Dataset:
 
     Returns
     -------
-    The group, with `scenario`, each varied parameter and `replicate` in place of `member`.
+    xarray.Dataset
+        The group, with `scenario`, each varied parameter and `replicate` in place of `member`.
     """
     tree = as_ensemble(ensemble)
     dataset = tree[one_of("group", group, ["population", "redds"])].to_dataset()

@@ -94,7 +94,8 @@ def sensitivity(
 
     Returns
     -------
-    A row for each parameter, with the method's measures.
+    pandas.DataFrame
+        A row for each parameter, with the method's measures.
     """
     runner = Runner(
         overwrite=overwrite, resume=resume, workers=workers, client=client, progress=progress

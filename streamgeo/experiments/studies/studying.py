@@ -90,7 +90,8 @@ def study(
 
     Returns
     -------
-    A `Study`, with the answer in words and the tables.
+    Study
+        A `Study`, with the answer in words and the tables.
 
     Examples
     --------

@@ -56,7 +56,8 @@ def read_hydraulics(
 
     Returns
     -------
-    A dataset of `depth` (m) and `velocity` (speed, m/s), on pixels or on the faces of a mesh.
+    xarray.Dataset
+        A dataset of `depth` (m) and `velocity` (speed, m/s), on pixels or on the faces of a mesh.
     """
     options = ReadOptions(length_unit, crs, time, variables or {}, dry_depth)
     return read_result(options, file, velocity, bed, mesh)

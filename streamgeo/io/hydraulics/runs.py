@@ -94,7 +94,8 @@ def read_runs(
 
     Returns
     -------
-    Datasets of `depth` (m) and `velocity` (m/s), by reach and then by rising flow (m3/s).
+    dict[str, dict[float, xarray.Dataset]]
+        Datasets of `depth` (m) and `velocity` (m/s), by reach and then by rising flow (m3/s).
     """
     # Faults of the options are reported once, and not for every row.
     options = ReadOptions(length_unit, crs, time, variables or {}, dry_depth)

@@ -121,10 +121,12 @@ def read_series(
 
     Returns
     -------
-    Those of `flow` (m3/s), `temperature` (°C), `turbidity` (NTU) and `drift` (g/cm3) that were
-    found, on `time` in local standard time with daily values at noon, and on `reach` if the file
-    or `gauge` names reaches. NaN marks times without a record of a variable. After `fill_from`,
-    `flow_filled` and the like are 0 if measured, 1 if interpolated and 2 if from nearby.
+    xarray.Dataset
+        Those of `flow` (m3/s), `temperature` (°C), `turbidity` (NTU) and `drift` (g/cm3) that were
+        found, on `time` in local standard time with daily values at noon, and on `reach` if the
+        file or `gauge` names reaches. NaN marks times without a record of a variable. After
+        `fill_from`, `flow_filled` and the like are 0 if measured, 1 if interpolated and 2 if from
+        nearby.
 
     Examples
     --------

@@ -189,7 +189,8 @@ def open_result(path: str | PathLike[str]) -> xr.DataTree:
 
     Returns
     -------
-    A tree of datasets, whose values are read when they are used.
+    xarray.DataTree
+        A tree of datasets, whose values are read when they are used.
     """
     tree, path = open_store(path), shown(user_path(path))
     if tree.attrs.get("streamgeo_kind") not in ("result", "ensemble"):

@@ -82,7 +82,8 @@ def report(
 
     Returns
     -------
-    The path of the page.
+    Path
+        The path of the page.
     """
     file = user_path(result) if isinstance(result, str | PathLike) else None
     if file is not None and (file / RECORD).is_file():

@@ -30,8 +30,9 @@ def open_catalog(catalog: str | PathLike[str]) -> Catalog:
 
     Returns
     -------
-    An Intake catalog. `list(catalog)` has the names, `catalog[name].metadata` an entry's source,
-    and `catalog[name].read()` its data.
+    Catalog
+        An Intake catalog. `list(catalog)` has the names, `catalog[name].metadata` an entry's
+        source, and `catalog[name].read()` its data.
     """
     path = user_path(catalog)
     if isinstance(catalog, str) and catalog in BUNDLED:

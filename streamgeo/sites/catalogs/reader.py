@@ -37,7 +37,8 @@ class CatalogReader(BaseReader):
 
         Returns
         -------
-        A site or series as a dataset, a project, a result, or a preset's values by name.
+        object
+            A site or series as a dataset, a project, a result, or a preset's values by name.
         """
         return read_entry(**self.kwargs, parameters=parameters)
 

@@ -63,8 +63,10 @@ def sketch_site(
 
     Returns
     -------
-    The site. It keeps its survey, so that `ensemble(..., draw_channels=True)` can sketch it anew
-    for each replicate. The attribute `sketch_figures` has what was drawn and what resulted (JSON).
+    xarray.Dataset
+        The site. It keeps its survey, so that `ensemble(..., draw_channels=True)` can sketch it
+        anew for each replicate. The attribute `sketch_figures` has what was drawn and what resulted
+        (JSON).
 
     Examples
     --------

@@ -92,8 +92,10 @@ def read_survey(
 
     Returns
     -------
-    `catch`, `unmeasured`, `date` and the size fished. Each group of `by`, and each further survey
-    of a year, is a site of its own, such as "Elk / fry" or "Elk (2)", whose `place` is "Elk".
+    xarray.Dataset
+        `catch`, `unmeasured`, `date` and the size fished. Each group of `by`, and each further
+        survey of a year, is a site of its own, such as "Elk / fry" or "Elk (2)", whose `place` is
+        "Elk".
     """
     options = {"date_order": date_order, "decimal": decimal}
     by = [by] if isinstance(by, str) else list(by or ())

@@ -64,8 +64,9 @@ def initial_fish(
 
     Returns
     -------
-    A row for each class, and each age in it: age, number, and the least, commonest and greatest
-    length (cm) of a triangle that has its mean length.
+    pandas.DataFrame
+        A row for each class, and each age in it: age, number, and the least, commonest and greatest
+        length (cm) of a triangle that has its mean length.
     """
     survey = as_survey(survey, split_at, species, reading)
     is_sized = simulated_length is not None or simulated_area is not None

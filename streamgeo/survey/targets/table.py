@@ -64,9 +64,10 @@ def survey_targets(
 
     Returns
     -------
-    A row per target: date, species, reach, age, length_min, length_max, variable, value, its
-    standard error `sd`, and per. `attrs` has the findings, and as `capture` each survey's chance
-    of capture and the p-value of its fit, in JSON.
+    pandas.DataFrame
+        A row per target: date, species, reach, age, length_min, length_max, variable, value, its
+        standard error `sd`, and per. `attrs` has the findings, and as `capture` each survey's
+        chance of capture and the p-value of its fit, in JSON.
 
     Examples
     --------

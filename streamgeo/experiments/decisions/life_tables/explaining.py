@@ -116,7 +116,8 @@ def why(
 
     Returns
     -------
-    A `Why`, with `sentences`, the `life_table` and the `contributions`.
+    Why
+        A `Why`, with `sentences`, the `life_table` and the `contributions`.
     """
     tree = as_ensemble(ensemble)
     fish = {"age": age, "species": species, "reach": reach, "warm_up": warm_up}
