@@ -1,4 +1,4 @@
-"""Do the posterior's 90% intervals hold the truth? The figures are in docs/guides/calibration.md.
+"""Do the posterior's 90% intervals hold the truth? The figures are in docs/evidence/methods.md.
 
     python -m studies.calibration_recovery FOLDER [--truths 20] [--workers N]
 

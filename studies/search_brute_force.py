@@ -1,4 +1,4 @@
-"""The search against running every rule. The figures are in docs/guides/studies.md.
+"""The search against running every rule. The figures are in docs/evidence/methods.md.
 
     python -m studies.search_brute_force FOLDER [--searches 3] [--workers N]
 

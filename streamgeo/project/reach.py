@@ -67,7 +67,3 @@ class ReachParameters(Parameters):
         """The least and greatest flow (m3/s) for passing its foot, going up and going down."""
         ranges = ([getattr(self, name) for name in names] for names in self.ORDERED)
         return [(low or 0.0, math.inf if high is None else high) for low, high in ranges]
-
-    @property
-    def has_barrier(self) -> bool:
-        return any(limits != (0, math.inf) for limits in self.passable_flows)

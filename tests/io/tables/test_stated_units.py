@@ -10,7 +10,7 @@ from streamgeo.io.tables.dates import Period, parse_dates
 from streamgeo.io.tables.reading import read_table
 from streamgeo.io.tables.sentinels import looks_like_sentinel
 from streamgeo.io.tables.stated_units import measures, unit_above
-from streamgeo.io.tables.unread import flag_unread
+from streamgeo.io.tables.unread import unread_columns
 from tests.io.saved import minutes, refusal, save
 
 pytestmark = pytest.mark.filterwarnings("error::streamgeo.StreamgeoWarning")
@@ -84,11 +84,8 @@ def test_the_unit_above_a_table_without_a_header(tmp_path, title, subject, unit)
 def test_unread_columns_are_named(tmp_path):
     text = "Length,Unit,Seconds fished,Notes,Empty,Species\n10,cm,600,wet,,trout\n"
     table = read_table(save(tmp_path, text), ["length"])
-    with pytest.warns(StreamgeoWarning, match=r"columns 'Seconds fished', 'Species'\. Rename"):
-        flag_unread(table, "Rename them.")
-    with pytest.warns(StreamgeoWarning, match=r"column 'Seconds fished'\."):
-        flag_unread(table, "", like="effort|second")
-    flag_unread(table, "", also_read=[2, 5])
+    assert unread_columns(table) == [2, 3, 5]
+    assert unread_columns(table, also_read=[2, 5]) == [3]
 
 
 @pytest.mark.parametrize("delimiter", ",;\t")
