@@ -15,15 +15,16 @@ from streamgeo.sites import examples
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs" / "guides").glob("*.md"))]
 BLOCK = re.compile(r"^(<!-- not run: .+ -->\n)?```(sh|python|toml)\n((?s:.*?))^```", re.MULTILINE)
-# Only amounts change, so that every name and option is tried as the reader sees it.
+ONE_RANGE = "range.reach-drift-conc = [4e-10, 7e-10]"
+# Fewer runs, years and fish. No name or option that the reader sees is changed.
 SHORTER = {
-    r"(latitude = 41\n)": r"\1trout-superind-max-rep = 99\ntrout-superind-max-length = 25\n",
+    r"(latitude = 41\n)": r"\1trout-spawn-egg-viability = 0.05\n",
     r"(replicates[ =]+)\d\d\b": r"\g<1>3",
     r"runs = 60": "runs = 48",
-    r"runs = 120": "runs = 60",
+    r"runs = 120": f"runs = 20\n{ONE_RANGE}",
     r"(leave = \[0\.1, 3\])": r"\1\nruns = 48",
-    r"(survey = \{.*\})": r"\1\nruns = 60",
-    r"(--method posterior)": r"\1 --runs 60",
+    r"(survey = \{.*\})": rf"\1\nruns = 20\n{ONE_RANGE}",
+    r"(--method posterior)": r"\1 --runs 20 --range reach-drift-conc=4e-10,7e-10",
     r"--samples 20": "--samples 4",
     r"(run evolution)": r"\1 --end 2003-09-30",
     r"(run hydropeaking)": r"\1 --end 2010-12-31",

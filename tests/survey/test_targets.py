@@ -228,7 +228,7 @@ def test_the_command_writes_targets_findings_and_initial_fish(command, folder, t
 
 
 def test_the_example_in_the_docstring():
-    assert doctest.testmod(targets_module) == (0, 2)
+    assert doctest.testmod(targets_module) == (0, 4)
 
 
 def test_mack_creek_becomes_targets_in_one_command(command, real_data, tmp_path):
