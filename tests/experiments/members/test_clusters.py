@@ -23,6 +23,16 @@ from tests.experiments.stream import assert_same_runs, wait_until
 
 STUDY = {"replicates": 24, "seed": 3}
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+# These members are so short that all could be done before the test has seen the first.
+SLOW_COMMAND = """
+import time
+from streamgeo.cli.app import console
+from streamgeo.io.stores.ensemble_store import EnsembleWriter
+
+write = EnsembleWriter.write
+EnsembleWriter.write = lambda *given: time.sleep(1) or write(*given)
+console()
+"""
 
 
 @pytest.fixture(scope="module")
@@ -111,7 +121,7 @@ def test_a_stopped_client_is_resumed(
     if stop == "Ctrl-C":
         # A process that is started in the background hands on that it ignores Ctrl-C.
         options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    with process("-m", "streamgeo", *arguments, "--workers", workers, **options) as command:
+    with process("-c", SLOW_COMMAND, *arguments, "--workers", workers, **options) as command:
         wait_until(lambda: complete_members(out) or command.poll() is not None)
         if stop == "kill":
             command.kill()
