@@ -15,11 +15,15 @@ from distributed.client import ClosedClientError
 from streamgeo.errors import InputError
 from streamgeo.experiments.members.plan import Plan
 from streamgeo.experiments.members.template import Layout
-from streamgeo.experiments.members.worker import Finished, error_text, run_member
+from streamgeo.experiments.members.worker import (
+    MEMBERS_PER_THREAD,
+    Finished,
+    error_text,
+    run_member,
+)
 from streamgeo.sharing import no_results, sharing
 from streamgeo.version import __version__
 
-_MEMBERS_PER_THREAD = 2
 _CONNECT_SECONDS = 15
 
 
@@ -99,7 +103,7 @@ def _stream(
             former, threads = threads, sum(client.nthreads().values())
             if former and not threads:
                 print("The cluster has no workers. Waiting for one.", file=sys.stderr)
-            room = _MEMBERS_PER_THREAD * max(threads, 1) - len(running)
+            room = MEMBERS_PER_THREAD * max(threads, 1) - len(running)
             for member in islice(members, max(room, 0)):
                 key = f"member-{uuid.uuid4().hex}"
                 future = client.submit(_run_on_worker, plugin, member, key=key, priority=-member)

@@ -6,9 +6,7 @@ from contextvars import copy_context
 from itertools import islice
 from threading import Event
 
-from streamgeo.experiments.members.worker import Finished, told_to_stop
-
-_MEMBERS_PER_THREAD = 2
+from streamgeo.experiments.members.worker import MEMBERS_PER_THREAD, Finished, told_to_stop
 
 
 def run_in_threads(
@@ -20,7 +18,7 @@ def run_in_threads(
     pool = ThreadPoolExecutor(threads, "streamgeo-member")
     try:
         while True:
-            for member in islice(waiting, _MEMBERS_PER_THREAD * threads - len(running)):
+            for member in islice(waiting, MEMBERS_PER_THREAD * threads - len(running)):
                 context = copy_context()
                 context.run(told_to_stop.set, stop)
                 running[pool.submit(context.run, run, member)] = member

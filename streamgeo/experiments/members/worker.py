@@ -16,6 +16,7 @@ from streamgeo.findings.finding import Finding, held_findings
 from streamgeo.findings.stored import stored_findings
 from streamgeo.simulation import inspection
 
+MEMBERS_PER_THREAD = 2  # in flight at a time
 # A thread cannot be interrupted, so its member looks at this between steps.
 told_to_stop: ContextVar[Event | None] = ContextVar("stop", default=None)
 
